@@ -42,3 +42,8 @@ def cache_folder(tmp_path_factory):
         parent = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
         os.environ["TELESOURCE_CACHE"] = str(parent / "cache")
     return Path(os.environ["TELESOURCE_CACHE"])
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Keep bytes out of ids: archives hold time stamps, and all workers must collect alike."""
+    return argname if isinstance(val, bytes) else None

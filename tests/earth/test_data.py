@@ -43,7 +43,7 @@ def test_a_file_is_downloaded_once(mirror, tmp_path):
     ("name", "content"),
     [
         ("model.txt", TEXT.encode()),
-        ("model.txt.gz", gzip.compress(TEXT.encode())),
+        ("model.txt.gz", gzip.compress(TEXT.encode(), mtime=0)),
         ("model.txt", TEXT.replace("\n", "\r\n").encode("utf-8-sig")),
     ],
 )
