@@ -5,7 +5,7 @@ from pathlib import Path
 
 from telesource.records.fetch.download import download_records
 from telesource.records.fetch.provider import connect
-from telesource.records.settings import Selection
+from telesource.records.fetch.settings import Selection
 from telesource.study.job import Job
 
 with Job(snakemake) as job:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -30,6 +30,20 @@ class Finding:
     """What could overturn it."""
     table: tuple[tuple[str, ...], ...] = ()
     """Rows to show below the answer, the header first."""
+    limit: str = ""
+    """The largest effect that the data allow, in a few words, to stand beside the verdict."""
+    warnings: tuple[str, ...] = ()
+    """Signs that this result may be wrong, a sentence each. They reach summary and terminal."""
+
+
+class Quantity(NamedTuple):
+    """A column of the summary, and the variable of a result file that fills it."""
+
+    column: str
+    variable: str
+    units: str
+    long_name: str
+    has_error: bool = True
 
 
 @dataclass(frozen=True)

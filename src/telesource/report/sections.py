@@ -15,7 +15,7 @@ from telesource.report.findings import (
     survey,
     tensor,
 )
-from telesource.report.parts import Finding, Results
+from telesource.report.parts import Finding, Quantity, Results
 
 
 @dataclass(frozen=True)
@@ -29,17 +29,43 @@ class Section:
     """The result file that lists the channels, if any."""
     shows_parts: bool = False
     """Whether there is something to draw even if the file has a status."""
+    quantities: tuple[Quantity, ...] = ()
+    """Its columns in the summary."""
 
 
 SECTIONS = {
     "precursor": Section(
-        "Slow precursor", "Ihmlé & Jordan (1994)", precursor.finding, "spectra", shows_parts=True
+        "Slow precursor",
+        "Ihmlé & Jordan (1994)",
+        precursor.finding,
+        "spectra",
+        shows_parts=True,
+        quantities=precursor.QUANTITIES,
     ),
     "moment_rate": Section("Source time function", "Ihmlé & Jordan (1994)", moment_rate.finding),
-    "radial": Section("Radial modes", "Okal (1996)", radial.finding, "radial"),
-    "tensor": Section("Moment-tensor spectra", "Okal & Geller (1979)", tensor.finding, "tensor"),
-    "location": Section("Relocation", "Lefeldt & Grevemeyer (2008)", location.finding),
-    "bodywave": Section("Body waves", "Lefeldt & Grevemeyer (2008)", bodywave.finding, "bodywave"),
+    "radial": Section(
+        "Radial modes", "Okal (1996)", radial.finding, "radial", quantities=radial.QUANTITIES
+    ),
+    "tensor": Section(
+        "Moment-tensor spectra",
+        "Okal & Geller (1979)",
+        tensor.finding,
+        "tensor",
+        quantities=tensor.QUANTITIES,
+    ),
+    "location": Section(
+        "Relocation",
+        "Lefeldt & Grevemeyer (2008)",
+        location.finding,
+        quantities=location.QUANTITIES,
+    ),
+    "bodywave": Section(
+        "Body waves",
+        "Lefeldt & Grevemeyer (2008)",
+        bodywave.finding,
+        "bodywave",
+        quantities=bodywave.QUANTITIES,
+    ),
     "foreshocks": Section(
         "Foreshocks", "McGuire, Boettcher & Jordan (2005)", foreshocks.finding, shows_parts=True
     ),

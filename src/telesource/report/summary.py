@@ -1,7 +1,7 @@
 """One row for each event, failures included, as NetCDF and CSV."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,50 +11,6 @@ from telesource.netcdf import OK, variable
 from telesource.report.sections import SECTIONS
 from telesource.report.subject import Subject
 
-
-class Quantity(NamedTuple):
-    """A column of the summary, and the variable of a result file that fills it."""
-
-    column: str
-    variable: str
-    units: str
-    long_name: str
-    has_error: bool = True
-
-
-QUANTITIES = {
-    "precursor": (
-        Quantity("total_moment", "total_moment", "N m", "total moment"),
-        Quantity("duration", "duration", "s", "characteristic duration"),
-        Quantity("centroid_shift", "centroid_shift", "s", "centroid time after the origin time"),
-        Quantity("skewness", "skewness", "1", "skewness of the source time function"),
-        Quantity("p_ordinary", "p_ordinary", "1", "probability of no precursor", False),
-        Quantity(
-            "p_ordinary_robust", "p_ordinary_robust", "1", "p_ordinary after the audit", False
-        ),
-    ),
-    "radial": (
-        Quantity("isotropic_moment", "isotropic_moment", "N m", "isotropic moment, radial modes"),
-        Quantity("isotropic_resolved", "isotropic_resolved", "1", "1 if it is resolved", False),
-    ),
-    "tensor": (
-        Quantity("tensor_moment", "scalar_moment", "N m", "scalar moment, tensor spectra"),
-        Quantity(
-            "tensor_isotropic_moment", "isotropic_moment", "N m", "isotropic moment, tensor spectra"
-        ),
-    ),
-    "location": (
-        Quantity("relocated_latitude", "latitude", "degree", "relocated latitude"),
-        Quantity("relocated_longitude", "longitude", "degree", "relocated longitude"),
-        Quantity("relocated_depth", "depth", "km", "relocated depth"),
-    ),
-    "bodywave": (
-        Quantity("centroid_depth", "centroid_depth", "km", "centroid depth, body waves"),
-        Quantity("bodywave_magnitude", "magnitude", "1", "moment magnitude, body waves", False),
-        Quantity("n_subevents", "n_subevents", "1", "number of subevents", False),
-        Quantity("residual", "residual", "1", "normalised residual of the body waves", False),
-    ),
-}
 _EVENT_COLUMNS = {
     "origin_time": ("", "origin time"),
     "latitude": ("degree", "latitude of the listed or catalogue hypocentre"),
@@ -64,7 +20,9 @@ _EVENT_COLUMNS = {
     "region": ("", "region"),
     "simulated": ("1", "whether the data are simulated"),
     "status": ("", "ok, or why some result is missing"),
+    "warnings": ("", "what the analyses warn of"),
 }
+WARNING_SEPARATOR = " | "
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -89,7 +47,8 @@ def _columns(sections: list[str]) -> dict[str, tuple[str, str]]:
         title = SECTIONS[section].title.lower()
         columns[f"{section}_status"] = "", f"{title}: ok, or why there is no result"
         columns[verdict_column(section)] = "", f"{title}: verdict"
-        for quantity in QUANTITIES.get(section, ()):
+        columns[f"{section}_limit"] = "", f"{title}: the largest effect that the data allow"
+        for quantity in SECTIONS[section].quantities:
             columns[quantity.column] = quantity.units, quantity.long_name
             if quantity.has_error:
                 columns[f"{quantity.column}_error"] = quantity.units, f"error of {quantity.column}"
@@ -117,12 +76,17 @@ def _row(subject: Subject) -> dict[str, Any]:
         row |= {"origin_time": event.time, "region": event.region, "depth": event.depth_km}
         row |= {"latitude": event.latitude, "longitude": event.longitude}
         row["magnitude"] = event.cmt.magnitude if event.cmt else np.nan
+    findings = {section: subject.finding(section) for section in statuses}
+    warnings = (warning for finding in findings.values() for warning in finding.warnings)
+    row["warnings"] = WARNING_SEPARATOR.join(dict.fromkeys(warnings))
     for section, status in statuses.items():
         row[f"{section}_status"] = status
-        row[verdict_column(section)] = subject.finding(section).verdict
-        for quantity in QUANTITIES.get(section, ()) if status == OK else ():
+        row[verdict_column(section)] = findings[section].verdict
+        row[f"{section}_limit"] = findings[section].limit
+        for quantity in SECTIONS[section].quantities if status == OK else ():
             for suffix in ("", "_error")[: 1 + quantity.has_error]:
-                value = subject.results[section][quantity.variable + suffix]
+                # A file of an earlier release may lack the variable.
+                value = subject.results[section].get(quantity.variable + suffix, np.nan)
                 row[quantity.column + suffix] = float(value)
     if "precursor" in statuses:  # this column keeps to the four words of precursor.nc
         decided = statuses["precursor"] == OK

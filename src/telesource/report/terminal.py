@@ -9,7 +9,7 @@ import xarray as xr
 from telesource.netcdf import OK
 from telesource.report.sections import SECTIONS
 from telesource.report.subject import Subject
-from telesource.report.summary import verdict_column
+from telesource.report.summary import WARNING_SEPARATOR, verdict_column
 
 MAX_EVENTS = 25
 WIDTH = 110
@@ -18,23 +18,41 @@ WIDTH = 110
 def verdict_table(summary: xr.Dataset, others: Sequence[Subject]) -> str:
     """Each verdict on a line, or for a long list of events the count of each verdict."""
     rows = _counts(summary) if summary.sizes["event"] > MAX_EVENTS else _verdicts(summary)
+    warnings = _warnings(summary)
     for subject in others:
         label = _label(subject.name, subject.simulated)
         for section in subject.sections:
-            rows.append(
-                (
-                    label,
-                    section,
-                    _with_reason(subject.finding(section).verdict, subject.status(section)),
-                )
-            )
+            finding = subject.finding(section)
+            verdict = _with_limit(finding.verdict, finding.limit)
+            rows.append((label, section, _with_reason(verdict, subject.status(section))))
+            warnings += [f"Warning, {subject.name}: {warning}" for warning in finding.warnings]
     rows.insert(0, ("Subject", "Analysis", "Verdict"))
     first, second = (max(len(row[column]) for row in rows) for column in (0, 1))
     room = max(WIDTH - first - second, WIDTH // 2)
-    return "\n".join(
+    lines = [
         f"{name:<{first}}  {section:<{second}}  {textwrap.shorten(text, room, placeholder=' ...')}"
         for name, section, text in rows
-    )
+    ]
+    wrapped = [textwrap.fill(warning, WIDTH, subsequent_indent="  ") for warning in warnings]
+    return "\n".join(lines + wrapped)
+
+
+def _warnings(summary: xr.Dataset) -> list[str]:
+    """Each event's warnings, or their count where there are too many to read."""
+    lines = [
+        f"Warning, {name}: {warning}"
+        for name, text in zip(summary.event.values, summary.warnings.values, strict=True)
+        for warning in str(text).split(WARNING_SEPARATOR)
+        if warning
+    ]
+    if len(lines) <= MAX_EVENTS:
+        return lines
+    warned = int((summary.warnings != "").sum())
+    return [f"{warned} events have warnings: see that column of summary.csv."]
+
+
+def _with_limit(verdict: str, limit: str) -> str:
+    return f"{verdict}: {limit}" if limit else verdict
 
 
 def _label(name: str, simulated: bool) -> str:
@@ -60,7 +78,9 @@ def _verdicts(summary: xr.Dataset) -> list[tuple[str, str, str]]:
         (
             _label(str(name), row["simulated"]),
             section,
-            _with_reason(row[verdict_column(section)], status),
+            _with_reason(
+                _with_limit(row[verdict_column(section)], row[f"{section}_limit"]), status
+            ),
         )
         for name, row in summary.to_dataframe().iterrows()
         for section in _asked(summary)

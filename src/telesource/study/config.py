@@ -24,7 +24,8 @@ from telesource.precursor.settings import (
     RuptureScenario,
     SpectraSettings,
 )
-from telesource.records.settings import ExampleScenario, FetchSettings, PrepareSettings
+from telesource.records.fetch.settings import FetchSettings
+from telesource.records.settings import ExampleScenario, PrepareSettings
 from telesource.seismicity.settings import CatalogStudy
 from telesource.settings import NetworkSettings, OneOrMore, Settings, Source
 

@@ -19,9 +19,9 @@ from telesource.records.fetch.download import download_records
 from telesource.records.fetch.preflight import check_archive, check_logins, estimate_bytes
 from telesource.records.fetch.provider import check_miniseed, connect
 from telesource.records.fetch.selection import spread_out
+from telesource.records.fetch.settings import BodySelection, RadialSelection, Selection
 from telesource.records.holdings import Holdings
 from telesource.records.prepare import prepare_records
-from telesource.records.settings import BodySelection, RadialSelection, Selection
 from telesource.records.simulated import SimulatedChannel, write_archive
 from telesource.settings import NetworkSettings
 from telesource.units import DAY

@@ -11,9 +11,9 @@ from telesource.catalog.event import Event
 from telesource.files import MEBIBYTE, PathLike
 from telesource.records.fetch.provider import Provider
 from telesource.records.fetch.selection import Stream, candidate_streams, listing_query, spread_out
+from telesource.records.fetch.settings import Selection
 from telesource.records.fetch.store import Span, Store
 from telesource.records.holdings import Holdings
-from telesource.records.settings import Selection
 from telesource.records.stationxml import parse_stationxml
 from telesource.units import HOUR, MINUTE
 

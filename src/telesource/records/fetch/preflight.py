@@ -6,10 +6,10 @@ from telesource.files import PathLike
 from telesource.records.archive import index_archive
 from telesource.records.fetch.provider import connect, time_span
 from telesource.records.fetch.selection import usual_rate
+from telesource.records.fetch.settings import Selection
 from telesource.records.holdings import Holdings
 from telesource.records.metadata import find_instrument, find_position
 from telesource.records.rejection import Rejection
-from telesource.records.settings import Selection
 from telesource.settings import NetworkSettings
 
 BYTES_PER_SAMPLE = 2.0  # compressed miniSEED of a large earthquake

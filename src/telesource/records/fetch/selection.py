@@ -11,7 +11,7 @@ import numpy as np
 from telesource import geometry
 from telesource.catalog.event import Event
 from telesource.records.epoch import Code, Epoch
-from telesource.records.settings import Selection
+from telesource.records.fetch.settings import Selection
 
 USUAL_RATES = {"U": 0.01, "V": 0.1, "L": 1.0, "M": 5.0, "B": 40.0}  # Hz, by SEED band code
 FASTEST_RATE = 100.0

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from telesource.report.parts import WIDE_GAP, Finding, Results, plus_minus, quote
+from telesource.report.parts import WIDE_GAP, Finding, Quantity, Results, plus_minus, quote
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -14,6 +14,14 @@ if TYPE_CHECKING:
 GOOD_RESIDUAL = 0.4  # the paper's limit of a good fit
 FEW_STATIONS = 10
 RIVAL_SHARE, RIVAL_RESIDUAL = 0.05, 1.1  # either makes a second minimum worth a warning
+
+QUANTITIES = (
+    Quantity("centroid_depth", "centroid_depth", "km", "centroid depth, body waves"),
+    Quantity("bodywave_magnitude", "magnitude", "1", "moment magnitude, body waves", False),
+    Quantity("n_subevents", "n_subevents", "1", "number of subevents", False),
+    Quantity("residual", "residual", "1", "normalised residual of the body waves", False),
+)
+"""The columns of the summary."""
 
 
 def finding(results: Results) -> Finding:

@@ -6,10 +6,17 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from telesource.report.parts import WIDE_GAP, Finding, Results
+from telesource.report.parts import WIDE_GAP, Finding, Quantity, Results
 
 FEW_STATIONS = 10
 MANY_OUTLIERS = 0.2
+
+QUANTITIES = (
+    Quantity("relocated_latitude", "latitude", "degree", "relocated latitude"),
+    Quantity("relocated_longitude", "longitude", "degree", "relocated longitude"),
+    Quantity("relocated_depth", "depth", "km", "relocated depth"),
+)
+"""The columns of the summary."""
 
 
 def finding(results: Results) -> Finding:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from telesource.report.parts import Finding, Results, plus_minus, quote
+from telesource.report.parts import Finding, Quantity, Results, plus_minus, quote
 from telesource.units import MILLIHERTZ
 
 # Estimates that differ by more than this many standard errors, rms, are said to disagree.
@@ -16,6 +16,16 @@ POOR_FIT = 1.3
 SMALLEST_SHOWN = 1e-6
 # Differences from the catalogue that call for a look at the inputs: a factor, and km.
 ODD_MOMENT, ODD_DEPTH = 2.0, 15.0
+
+QUANTITIES = (
+    Quantity("total_moment", "total_moment", "N m", "total moment"),
+    Quantity("duration", "duration", "s", "characteristic duration"),
+    Quantity("centroid_shift", "centroid_shift", "s", "centroid time after the origin time"),
+    Quantity("skewness", "skewness", "1", "skewness of the source time function"),
+    Quantity("p_ordinary", "p_ordinary", "1", "probability of no precursor", False),
+    Quantity("p_ordinary_robust", "p_ordinary_robust", "1", "p_ordinary after the audit", False),
+)
+"""The columns of the summary."""
 
 
 def finding(results: Results) -> Finding:

@@ -3,10 +3,16 @@
 import xarray as xr
 
 from telesource.report.findings.isotropic import isotropic_answer, isotropic_caveats, plain_verdict
-from telesource.report.parts import Finding, Results, plus_minus
+from telesource.report.parts import Finding, Quantity, Results, plus_minus
 from telesource.units import DAY, MICROMETRE
 
 NOTABLE_SHARE = 0.02
+
+QUANTITIES = (
+    Quantity("isotropic_moment", "isotropic_moment", "N m", "isotropic moment, radial modes"),
+    Quantity("isotropic_resolved", "isotropic_resolved", "1", "1 if it is resolved", False),
+)
+"""The columns of the summary."""
 
 
 def finding(results: Results) -> Finding:

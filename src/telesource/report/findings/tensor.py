@@ -3,10 +3,18 @@
 import xarray as xr
 
 from telesource.report.findings.isotropic import isotropic_answer, isotropic_caveats, plain_verdict
-from telesource.report.parts import Finding, Results, quote
+from telesource.report.parts import Finding, Quantity, Results, quote
 
 LONG_RUPTURE = 100.0  # s of centroid shift, beyond which a point source is doubtful at 5 mHz
 POOR_FIT = 0.25
+
+QUANTITIES = (
+    Quantity("tensor_moment", "scalar_moment", "N m", "scalar moment, tensor spectra"),
+    Quantity(
+        "tensor_isotropic_moment", "isotropic_moment", "N m", "isotropic moment, tensor spectra"
+    ),
+)
+"""The columns of the summary."""
 
 
 def finding(results: Results) -> Finding:
