@@ -2,7 +2,8 @@
 
 from telesource.earth.modes.modes import Modes
 from telesource.precursor.calibration.rates import run_batch
-from telesource.precursor.settings import CalibrationSettings, PrecursorSettings, SpectraSettings
+from telesource.precursor.settings import CalibrationSettings, PrecursorSettings
+from telesource.precursor.spectra_settings import SpectraSettings
 from telesource.study.job import Job
 
 with Job(snakemake) as job:

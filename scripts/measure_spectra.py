@@ -2,8 +2,8 @@
 
 from telesource.earth.modes.modes import Modes
 from telesource.precursor.point_source import PointSource
-from telesource.precursor.settings import SpectraSettings
 from telesource.precursor.spectra import measure_spectra
+from telesource.precursor.spectra_settings import SpectraSettings
 from telesource.study.job import Job
 
 with Job(snakemake) as job:

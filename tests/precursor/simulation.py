@@ -10,8 +10,9 @@ from telesource.catalog.moment_tensor import double_couple
 from telesource.geometry import destination
 from telesource.precursor.calibration.trials import Trial, simulate_records
 from telesource.precursor.point_source import PointSource
-from telesource.precursor.settings import PrecursorSettings, SpectraSettings
+from telesource.precursor.settings import PrecursorSettings
 from telesource.precursor.spectra import measure_spectra
+from telesource.precursor.spectra_settings import SpectraSettings
 from telesource.precursor.verdict import judge_event
 from telesource.synthetics.modesum import Source
 from telesource.synthetics.scenario import Rupture

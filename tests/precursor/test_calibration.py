@@ -5,7 +5,8 @@ import xarray as xr
 from telesource.catalog.moment_tensor import kagan_angle, moment_magnitude, scalar_moment
 from telesource.precursor.calibration.rates import COLUMNS, describe_rates, error_rates, run_batch
 from telesource.precursor.calibration.trials import CHILE_PULSES, draw_trial
-from telesource.precursor.settings import CalibrationSettings, PrecursorSettings, SpectraSettings
+from telesource.precursor.settings import CalibrationSettings, PrecursorSettings
+from telesource.precursor.spectra_settings import SpectraSettings
 from telesource.report.figures.calibration import draw
 from telesource.report.findings.calibration import finding
 from tests.precursor.test_fit import FREQUENCY, exact_spectrum

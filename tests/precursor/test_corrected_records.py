@@ -10,8 +10,9 @@ from telesource.earth.paths.corrections import correct_paths
 from telesource.precursor.moment_rate.result import source_time_function
 from telesource.precursor.moment_rate.settings import MomentRateSettings
 from telesource.precursor.point_source import PointSource
-from telesource.precursor.settings import PrecursorSettings, SpectraSettings
+from telesource.precursor.settings import PrecursorSettings
 from telesource.precursor.spectra import measure_spectra
+from telesource.precursor.spectra_settings import SpectraSettings
 from telesource.precursor.verdict import judge_event
 from telesource.records.holdings import Holdings
 from telesource.records.prepare import prepare_records

@@ -4,8 +4,9 @@ import pytest
 from telesource.catalog.event import CmtSolution, Event
 from telesource.precursor.point_source import PointSource
 from telesource.precursor.scenario import scenario_pulses, write_rupture
-from telesource.precursor.settings import RuptureScenario, SpectraSettings
+from telesource.precursor.settings import RuptureScenario
 from telesource.precursor.spectra import measure_spectra
+from telesource.precursor.spectra_settings import SpectraSettings
 from telesource.precursor.stack import ESTIMATES, stack_spectra
 from telesource.records.holdings import Holdings
 from telesource.records.prepare import prepare_records

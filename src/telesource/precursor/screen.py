@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from telesource.arrays import Array, Mask
 from telesource.precursor.robust import robust_scatter, weighted_median
-from telesource.precursor.settings import SpectraSettings
+from telesource.precursor.spectra_settings import SpectraSettings
 
 # Above this frequency (Hz), path errors could pass for faults of the instrument.
 SCREENING_FREQUENCY = 0.012

@@ -24,7 +24,7 @@ from telesource.precursor.measure import Comparison
 from telesource.precursor.noise import choose_noise, noise_before, noise_during
 from telesource.precursor.point_source import PointSource
 from telesource.precursor.screen import LEAST_BANDS, SCREENING_FREQUENCY, network_faults
-from telesource.precursor.settings import SpectraSettings
+from telesource.precursor.spectra_settings import SpectraSettings
 from telesource.precursor.stack import CLUSTER_RADIUS
 from telesource.records.band import Band
 from telesource.records.rejection import commonest_reason

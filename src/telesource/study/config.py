@@ -18,12 +18,8 @@ from telesource.isotropic.settings import (
 )
 from telesource.location.settings import LocationSettings
 from telesource.precursor.moment_rate.settings import MomentRateSettings
-from telesource.precursor.settings import (
-    CalibrationSettings,
-    PrecursorSettings,
-    RuptureScenario,
-    SpectraSettings,
-)
+from telesource.precursor.settings import CalibrationSettings, PrecursorSettings, RuptureScenario
+from telesource.precursor.spectra_settings import SpectraSettings
 from telesource.records.fetch.settings import FetchSettings
 from telesource.records.settings import ExampleScenario, PrepareSettings
 from telesource.seismicity.settings import CatalogStudy

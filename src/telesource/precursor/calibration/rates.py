@@ -13,8 +13,9 @@ from telesource.errors import NoResult
 from telesource.netcdf import Variables, variable, with_error
 from telesource.precursor.calibration.trials import draw_trial, simulate_records
 from telesource.precursor.point_source import PointSource
-from telesource.precursor.settings import CalibrationSettings, PrecursorSettings, SpectraSettings
+from telesource.precursor.settings import CalibrationSettings, PrecursorSettings
 from telesource.precursor.spectra import measure_spectra
+from telesource.precursor.spectra_settings import SpectraSettings
 from telesource.precursor.verdict import UNDETERMINED, judge_event
 from telesource.synthetics.scenario_source import pulse_moments
 
