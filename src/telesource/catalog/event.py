@@ -72,6 +72,8 @@ class Event(Record):
     units: Units | None = None
     """The ground motion that the records hold, if their response is already removed."""
     simulated: bool = False
+    warnings: tuple[str, ...] = ()
+    """What was mended in the event's list, or stands in doubt, as sentences for the user."""
 
     @property
     def timestamp(self) -> float:
