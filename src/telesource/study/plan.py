@@ -167,6 +167,10 @@ class Study:
         asked = analysis in self.analyses(wildcards.id)
         return f"{self.results}/events/{wildcards.id}/{name}" if asked else []
 
+    def source_event(self, wildcards: Any) -> str:
+        """The event with the solution that the long-period analyses rest on, as an input."""
+        return f"{self.results}/events/{wildcards.id}/event.json"
+
     def event_files(self, event_id: str) -> list[str]:
         """The results asked for one event."""
         names = [name for analysis in self.analyses(event_id) for name in EVENT_FILES[analysis]]
