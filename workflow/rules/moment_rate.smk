@@ -1,7 +1,7 @@
 rule invert_moment_rate:
     """Invert one event's source spectra for its source time function."""
     input:
-        event="<results>/events/{id}/event.json",
+        event=study.source_event,
         precursor="<results>/events/{id}/precursor.nc",
         bodywave=lambda w: study.optional(w, "bodywave", "bodywave.nc"),
     output:

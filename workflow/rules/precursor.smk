@@ -19,7 +19,7 @@ rule simulate_rupture:
 rule measure_spectra:
     """Measure each station's source spectrum against its synthetic."""
     input:
-        event="<results>/events/{id}/event.json",
+        event=study.source_event,
         records="<results>/events/{id}/records_long.nc",
         paths="<results>/events/{id}/paths.nc",
         modes="<results>/earth/modes.nc",
@@ -39,7 +39,7 @@ rule measure_spectra:
 rule judge_precursor:
     """Stack the spectra, fit them, test for a slow precursor, and audit that test."""
     input:
-        event="<results>/events/{id}/event.json",
+        event=study.source_event,
         spectra="<results>/events/{id}/spectra.nc",
         paths="<results>/events/{id}/paths.nc",
         modes="<results>/earth/modes.nc",

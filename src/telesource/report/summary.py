@@ -77,7 +77,8 @@ def _row(subject: Subject) -> dict[str, Any]:
         row |= {"latitude": event.latitude, "longitude": event.longitude}
         row["magnitude"] = event.cmt.magnitude if event.cmt else np.nan
     findings = {section: subject.finding(section) for section in statuses}
-    warnings = (warning for finding in findings.values() for warning in finding.warnings)
+    warnings = [*(event.warnings if event else ())]
+    warnings += [warning for finding in findings.values() for warning in finding.warnings]
     row["warnings"] = WARNING_SEPARATOR.join(dict.fromkeys(warnings))
     for section, status in statuses.items():
         row[f"{section}_status"] = status
