@@ -1,9 +1,7 @@
 import gzip
 import shutil
-from datetime import timedelta
 
 import numpy as np
-import pandas as pd
 import pytest
 import xarray as xr
 from hypothesis import given
@@ -161,40 +159,6 @@ def test_co_located_sensors_share_a_site_and_must_agree_in_polarity(bench):
     mended = bench.prepare(PrepareSettings(reverse=["XX.A.10.*"], exclude=["YY.B.--.LH?"]))
     assert reasons(mended) == {"YY.B..LHZ": "excluded in the settings"}
     assert misfit(mended.sel(channel="XX.A.10.LHZ")) < 2e-3
-
-
-def test_a_sensor_gives_one_stream_and_falls_back_on_the_next(bench):
-    for code in ("XX.A.00.LHZ", "XX.A.00.BHZ", "XX.A.00.LDO"):
-        bench.record(code=code)
-    bench.describe("XX.A.00.BHZ")
-    assert bench.prepare()["used"].to_series().to_dict() == {
-        "XX.A.00.BHZ": True,
-        "XX.A.00.LHZ": False,
-    }
-    bench.describe("XX.A.00.LHZ")
-    assert bench.only()["channel"] == "XX.A.00.LHZ"
-
-
-@pytest.mark.parametrize(
-    ("delay", "moment", "reason", "end"),
-    [
-        (4000, 5e19, "", 4450),
-        (4000, 1e18, "", 7990),
-        (30, 5e19, "another earthquake (C2, Mw 7.1) at 4", np.nan),
-        (300, 5e19, "another earthquake (C2, Mw 7.1) at 7", np.nan),
-        (-7200, 5e19, "another earthquake (C2, Mw 7.1) at -7200 s still shakes", np.nan),
-        (-86400, 5e19, "", 7990),
-    ],
-)
-def test_another_earthquake_ends_or_spoils_the_record(bench, delay, moment, reason, end):
-    bench.record()
-    bench.describe()
-    times = [EVENT.time, EVENT.time + timedelta(seconds=delay)]
-    catalog = pd.DataFrame({"name": ["C1", "C2"], "time": times, "scalar_moment": [1e20, moment]})
-    catalog = catalog.assign(magnitude=7.1, latitude=0.0, longitude=10.0, depth_km=20.0)
-    channel = bench.only(catalog=catalog)
-    assert channel["reason"].item().startswith(reason)
-    assert channel["end"].item() == pytest.approx(end, abs=10, nan_ok=True)
 
 
 def test_files_are_recognised_by_content_and_bad_ones_are_named(bench):

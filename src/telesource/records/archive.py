@@ -13,7 +13,8 @@ from telesource.records.rejection import Rejection
 from telesource.records.station_files import is_seed_volume, parse_metadata
 from telesource.records.waveforms import Segment, index_miniseed, index_sac, is_miniseed, is_sac
 
-GROUND_MOTION_INSTRUMENTS = "HLGN"  # SEED's codes of seismometers, gravimeters, accelerometers
+# SEED's codes of seismometers, gravimeters, accelerometers, geophones and synthetics
+GROUND_MOTION_INSTRUMENTS = "HLGNPX"
 
 
 @dataclass
@@ -36,10 +37,19 @@ class Archive:
             for bands in found.values()
         ]
 
+    def headers(self, code: Code) -> list[Epoch]:
+        """What a channel's waveform files say of it."""
+        return [segment.header for segment in self.segments[code] if segment.header]
+
+    def describes(self, code: Code) -> bool:
+        """Whether a station file gives a channel's dip."""
+        epochs = self.epochs.get(code.station, [])
+        return any(e.code.channel == code.channel and e.dip is not None for e in epochs)
+
 
 def index_archive(holdings: Holdings) -> Archive:
     """Look into every file. One that cannot be read is noted, and spoils no other."""
-    archive = Archive()
+    archive = Archive(unreadable=dict(holdings.skipped))
     for name in holdings.names:
         try:
             segments, epochs = _contents(holdings.folder / name)
@@ -55,7 +65,24 @@ def index_archive(holdings: Holdings) -> Archive:
                 archive.segments[segment.code].append(segment)
             for epoch in epochs:
                 archive.epochs[epoch.code.station].append(epoch)
+    _join_rotated(archive)
     return archive
+
+
+def _join_rotated(archive: Archive) -> None:
+    """Name a bare R or T after its sensor's other channels: `radial` beside BHZ becomes BHR."""
+    for code in [code for code in archive.segments if code.channel in ("R", "T")]:
+        interval = archive.segments[code][0].interval
+        streams = {
+            other.channel[:2]
+            for other, segments in archive.segments.items()
+            if other[:3] == code[:3] and len(other.channel) == 3
+            if segments[0].interval == interval and other.channel[1] in GROUND_MOTION_INSTRUMENTS
+        }
+        if len(streams) == 1 and not archive.describes(code):
+            named = code._replace(channel=streams.pop() + code.channel)
+            if named not in archive.segments:
+                archive.segments[named] = archive.segments.pop(code)
 
 
 def _contents(path: Path) -> tuple[list[Segment], list[Epoch]]:

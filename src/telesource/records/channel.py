@@ -12,12 +12,11 @@ from telesource.records.arrivals import first_arrival
 from telesource.records.epoch import Code
 from telesource.records.faults import mend_glitches, strike_fill
 from telesource.records.metadata import Instrument, find_instrument, find_position, is_listed
+from telesource.records.orientation import Bearing
 from telesource.records.rejection import Rejection
 from telesource.records.settings import PrepareSettings
 from telesource.records.trace import Trace, merge
 from telesource.records.waveforms import read_pieces
-
-UPRIGHT = 5.0  # degrees that a vertical or horizontal may lean
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,16 +76,16 @@ def read_counts(
 
 
 def instrument_of(archive: Archive, code: Code, event: Event, trace: Trace) -> Instrument:
-    """The instrument that recorded a trace. Z must stand upright, and N and E must not."""
-    start, end = event.timestamp + trace.start, event.timestamp + trace.end
-    instrument = find_instrument(archive, code, start, end, event.units)
-    if code.channel.endswith("Z") and not is_vertical(instrument):
-        raise Rejection(f"the metadata give this vertical a dip of {instrument.dip:g}°")
-    if code.channel.endswith(("N", "E")) and is_vertical(instrument):
-        raise Rejection(f"the metadata give this horizontal a dip of {instrument.dip:g}°")
-    return instrument
+    """The instrument that recorded a trace."""
+    return instrument_between(archive, code, event, trace.start, trace.end)
 
 
-def is_vertical(instrument: Instrument) -> bool:
-    """Whether the sensor points up or down."""
-    return abs(abs(instrument.dip) - 90) <= UPRIGHT
+def instrument_between(
+    archive: Archive, code: Code, event: Event, start: float, end: float
+) -> Instrument:
+    """A channel's instrument from `start` to `end` s after the origin."""
+    origin = event.timestamp
+    position = find_position(archive, code, origin)
+    distance, _, back = map(float, distance_azimuth(event.latitude, event.longitude, *position))
+    bearing = None if np.isnan(distance) else Bearing(distance, back)
+    return find_instrument(archive, code, origin + start, origin + end, event.units, bearing)

@@ -3,9 +3,9 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
@@ -17,10 +17,14 @@ FOLDERS = ("waveforms", "stations")
 
 @dataclass(frozen=True)
 class Holdings:
-    """Files by their names relative to the event's folder."""
+    """Files by their names relative to the event's folder.
+
+    `skipped` gives the reason for each file, or each stream of a download, that is left out.
+    """
 
     folder: Path
     names: tuple[str, ...]
+    skipped: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of_files(cls, folder: PathLike, paths: Iterable[Path]) -> Self:
@@ -40,12 +44,14 @@ class Holdings:
         for name, checksum in stored["files"].items():
             if checksum and not (folder / name).exists():
                 raise InputError(f"{folder / name} has gone; delete this list and run again", path)
-        return cls(folder, tuple(stored["files"]))
+        return cls(folder, tuple(stored["files"]), stored.get("skipped", {}))
 
     def write(self, path: PathLike) -> None:
         """Store the list with checksums, which makes it stand for the files in provenance."""
         files = {name: _checksum(self.folder / name) for name in self.names}
-        write_text(path, json.dumps({"folder": str(self.folder), "files": files}, indent=1) + "\n")
+        stored = {"folder": str(self.folder), "files": files}
+        stored |= {"skipped": dict(self.skipped)} if self.skipped else {}
+        write_text(path, json.dumps(stored, indent=1) + "\n")
 
 
 def fingerprint(folder: PathLike, parts: Sequence[str] = FOLDERS) -> str:

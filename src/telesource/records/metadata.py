@@ -1,7 +1,7 @@
 """Settle a channel's position, orientation and response from all that the files say of it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 
 import numpy as np
@@ -9,16 +9,15 @@ import numpy as np
 from telesource.geometry import KM_PER_DEGREE, distance_azimuth
 from telesource.records.archive import Archive
 from telesource.records.epoch import Code, Epoch
+from telesource.records.orientation import Bearing, find_orientation
 from telesource.records.rejection import Rejection
 from telesource.records.response import Response, parse_units
 
 SAME_RESPONSE = 0.02
-SAME_ANGLE = 2.0  # degrees
 SAME_POSITION_KM = 10.0
 EPOCH_SLACK = 61.0  # s; epochs often end a second or a minute before the next begins
 NOTABLE_SENSITIVITY = 0.05
 _TRIAL_FREQUENCIES = np.array([0.002, 0.005, 0.01, 0.05, 0.2])  # Hz
-_NOMINAL_AZIMUTHS = {"Z": 0.0, "N": 0.0, "E": 90.0}
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ def find_position(archive: Archive, code: Code, time: float) -> tuple[float, flo
     station = [epoch for epoch in _station_epochs(archive, code) if epoch.position]
     current = [epoch for epoch in station if epoch.start <= time <= epoch.end]
     own = [epoch for epoch in current if epoch.code == code]
-    for epochs in (own, _headers(archive, code), current, station):
+    for epochs in (own, archive.headers(code), current, station):
         if positions := sorted({epoch.position for epoch in epochs if epoch.position}):
             if len(positions) > 1:
                 spread = distance_azimuth(*positions[0], *np.transpose(positions))[0].max()
@@ -52,7 +51,12 @@ def find_position(archive: Archive, code: Code, time: float) -> tuple[float, flo
 
 
 def find_instrument(
-    archive: Archive, code: Code, start: float, end: float, units: str | None
+    archive: Archive,
+    code: Code,
+    start: float,
+    end: float,
+    units: str | None,
+    bearing: Bearing | None = None,
 ) -> Instrument:
     """The instrument between two POSIX times. With `units`, its response is already removed."""
     epochs, notes = channel_epochs(archive, code, start, end)
@@ -65,8 +69,9 @@ def find_instrument(
             )
     else:
         response = Response(1.0, parse_units(units)[0])
-    azimuth, dip = _orientation(code, epochs, _headers(archive, code), notes)
-    return Instrument(response, azimuth, dip, tuple(notes))
+    pointing = find_orientation(archive, code, epochs, bearing, corrected=units is not None)
+    response = replace(response, gain=pointing.sign * response.gain)
+    return Instrument(response, pointing.azimuth, pointing.dip, (*notes, *pointing.notes))
 
 
 def channel_epochs(
@@ -142,10 +147,6 @@ def _station_epochs(archive: Archive, code: Code) -> list[Epoch]:
     ]
 
 
-def _headers(archive: Archive, code: Code) -> list[Epoch]:
-    return [segment.header for segment in archive.segments[code] if segment.header]
-
-
 def _one_response(epochs: list[Epoch], start: float, end: float, interval: float) -> Response:
     described = sorted((e for e in epochs if e.response), key=lambda epoch: epoch.start)
     if not described:
@@ -160,32 +161,3 @@ def _one_response(epochs: list[Epoch], start: float, end: float, interval: float
     if reached < end - EPOCH_SLACK:
         raise Rejection("the response's epoch begins or ends inside the record")
     return max((e.response for e in described if e.response), key=lambda r: len(r.stages))
-
-
-def _orientation(
-    code: Code, epochs: list[Epoch], headers: list[Epoch], notes: list[str]
-) -> tuple[float | None, float]:
-    letter = code.channel[-1]
-    if letter in "RT":
-        return None, 0.0
-    for source in (epochs, headers):
-        if stated := [angles for epoch in source if (angles := _angles(epoch, letter))]:
-            (azimuth, dip), *others = stated
-            for other_azimuth, other_dip in others:
-                turn = abs((other_azimuth - azimuth + 180) % 360 - 180)
-                if max(turn, abs(other_dip - dip)) > SAME_ANGLE:
-                    raise Rejection("epochs with conflicting orientations cover the record")
-            return azimuth, dip
-    if letter not in _NOMINAL_AZIMUTHS:
-        raise Rejection("no orientation in any file")
-    notes.append("orientation taken from the channel code")
-    return _NOMINAL_AZIMUTHS[letter], -90.0 if letter == "Z" else 0.0
-
-
-def _angles(epoch: Epoch, letter: str) -> tuple[float, float] | None:
-    """A vertical needs only its dip, and a horizontal only its azimuth."""
-    if epoch.dip is not None and (letter == "Z" or abs(epoch.dip) == 90):
-        return 0.0, epoch.dip
-    if epoch.azimuth is None or letter == "Z":
-        return None
-    return epoch.azimuth, epoch.dip or 0.0

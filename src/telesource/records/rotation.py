@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from telesource.arrays import Array
-from telesource.records.channel import UPRIGHT, Channel, is_vertical
+from telesource.records.channel import Channel
+from telesource.records.orientation import UPRIGHT, is_upright
 from telesource.records.trace import Trace
 
 MIN_INDEPENDENCE = 0.7  # determinant of the axes: two horizontals at least 45 degrees apart
@@ -17,7 +18,7 @@ def rotate(channels: list[Channel]) -> list[Channel]:
     for channel in channels:
         if not (channel.motion and channel.instrument) or channel.instrument.azimuth is None:
             done.append(channel)
-        elif is_vertical(channel.instrument):
+        elif is_upright(channel.instrument.dip):
             done += _project([channel], "Z")
         else:
             pending.append(channel)
