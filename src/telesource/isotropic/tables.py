@@ -3,15 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
-from telesource.arrays import Mask
-from telesource.errors import NoResult
 from telesource.isotropic import significance
 from telesource.isotropic.settings import RadialSettings, TensorSettings
 from telesource.netcdf import variable, variables
-from telesource.records.rejection import commonest_reason
 
 OBVIOUS = 4.0  # errors from zero, at which a value is resolved however large its error
 
@@ -24,23 +20,6 @@ def complex_parts(
         f"{name}_real": (dims, values.real, units, f"real part of {meaning}"),
         f"{name}_imaginary": (dims, values.imag, units, f"imaginary part of {meaning}"),
     }
-
-
-def channel_table(table: pd.DataFrame) -> xr.Dataset:
-    """Where each channel is, and why it was rejected."""
-    reason = table["reason"].to_numpy(dtype=str)
-    columns = {
-        "channel": (table["channel"].to_numpy(dtype=str), "1", "network.station.location.channel"),
-        "station_latitude": (table["station_latitude"].astype(float), "degree", "station latitude"),
-        "station_longitude": (
-            table["station_longitude"].astype(float),
-            "degree",
-            "station longitude",
-        ),
-        "used": (reason == "", "1", "whether the channel is used"),
-        "reason": (reason, "1", "why the channel is rejected"),
-    }
-    return xr.Dataset(variables(columns, "channel"))
 
 
 def isotropic_test(
@@ -92,12 +71,3 @@ def isotropic_test(
         variables(scalars, ()) | {"isotropic_bias": variable("cause", *by_cause)},
         {"cause": variable("cause", list(model_errors), "1", "kind of model error")},
     )
-
-
-def require_stations(table: pd.DataFrame, least: int) -> Mask:
-    """Which channels are usable, provided that they come from at least `least` sites."""
-    used = (table["reason"] == "").to_numpy(dtype=bool)
-    if (count := table["site"][used].nunique()) < least:
-        status = f"{count} stations are usable, and {least} are needed"
-        raise NoResult(status + commonest_reason(table["reason"]), channel_table(table))
-    return used

@@ -5,7 +5,6 @@ import pytest
 
 from telesource.catalog.moment_tensor import ISOTROPIC, double_couple
 from telesource.isotropic.settings import ExperimentSettings
-from telesource.isotropic.tensor import bias
 from telesource.isotropic.tensor.experiments import run_experiments
 from telesource.isotropic.tensor.observability import mixtures
 from telesource.isotropic.tensor.radiation import p_pattern, rayleigh_pattern
@@ -13,6 +12,7 @@ from telesource.isotropic.tensor.ring import ring, ring_experiments
 from telesource.netcdf import read_result, write_result
 from telesource.report.figures.experiments import draw
 from telesource.report.findings.experiments import finding
+from telesource.synthetics.fitting import wrong_earths
 from telesource.synthetics.modesum import Perturbation, Receivers, Source, seismograms
 
 TABLE_IV_RMS = 0.51
@@ -48,9 +48,9 @@ def test_nothing_is_spurious_for_a_vertical_strike_slip_source(modes):
 
 def test_the_perturbations_are_eqs_22_and_26(modes):
     forward = ring(modes, ExperimentSettings(stations=8, hours=2))
-    pattern, own = bias.lateral_pattern(forward, 0.0), forward.modes
-    frequency = bias.with_frequency_error(forward, 0.015 * pattern).paths.frequency
-    q = 1 / (1 / own.q + bias.with_q_error(forward, 0.3 * pattern).paths.attenuation)
+    pattern, own = wrong_earths.lateral_pattern(forward, 0.0), forward.modes
+    frequency = wrong_earths.with_frequency_error(forward, 0.015 * pattern).paths.frequency
+    q = 1 / (1 / own.q + wrong_earths.with_q_error(forward, 0.3 * pattern).paths.attenuation)
     for overtone, share in enumerate([1, 0.5, 0.25, 0]):
         mode = own.find("S", overtone, 20)
         expected = share * own.frequency[mode] / 0.005 * np.array([1, 0, -1])

@@ -18,9 +18,9 @@ from telesource.isotropic.radial.resonance import Line
 from telesource.isotropic.radial.stack import ModeFit
 from telesource.isotropic.radial.window import mode_window, other_events
 from telesource.isotropic.settings import RadialSettings
-from telesource.isotropic.tables import channel_table, require_stations
 from telesource.records.continuous import ContinuousRecord
 from telesource.resampling import jackknife_covariance
+from telesource.synthetics.fitting.channels import channel_table, require_stations
 from telesource.units import DAY
 
 RecordSource = Callable[[float, float], Iterable[ContinuousRecord]]

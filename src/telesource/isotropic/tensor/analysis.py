@@ -11,15 +11,12 @@ from telesource.catalog.event import CmtSolution, Event
 from telesource.catalog.moment_tensor import isotropic_moment
 from telesource.earth.modes.modes import Modes
 from telesource.errors import NoResult
-from telesource.geometry import density_weights
 from telesource.isotropic.settings import TensorSettings
-from telesource.isotropic.tables import channel_table, require_stations
 from telesource.isotropic.tensor import bias, result
-from telesource.isotropic.tensor.channels import candidates, forward_problem
 from telesource.isotropic.tensor.depth import fit_depth
 from telesource.isotropic.tensor.doubts import unlike_a_source, warnings
 from telesource.isotropic.tensor.estimates import BASES, Solution, estimate
-from telesource.isotropic.tensor.forward import Forward
+from telesource.isotropic.tensor.forward import Forward, forward_problem
 from telesource.isotropic.tensor.inversion import (
     FULL,
     Normal,
@@ -29,8 +26,13 @@ from telesource.isotropic.tensor.inversion import (
 )
 from telesource.isotropic.tensor.observability import waveform_changes
 from telesource.isotropic.tensor.weighting import residual_weights, with_time_weights
+from telesource.synthetics.fitting.channels import (
+    candidates,
+    channel_table,
+    cluster_shares,
+    require_stations,
+)
 
-CLUSTER_RADIUS = 5.0  # degrees within which stations share their errors
 TURNS = (0.0, 45.0, 90.0, 135.0)  # the fast direction of the true Earth is unknown
 MIN_IN_PLANE = 3  # stations with a vertical or radial record
 MIN_FREEDOM = 9  # complex values in each band, for six unknowns
@@ -140,7 +142,8 @@ def _screened(
     settings: TensorSettings,
 ) -> tuple[pd.DataFrame, Problem]:
     """Drop the channels that fit worst, in a few rounds, since they spoil the others' fit."""
-    table = candidates(records, cmt, settings).assign(misfit=np.nan)
+    table = candidates(records, cmt.latitude, cmt.longitude, settings.components, settings.hours)
+    table["misfit"] = np.nan
     tried = table["site"][table["reason"] == ""].nunique()
     for round_left in range(SCREENINGS, -1, -1):
         chosen = table[require_stations(table, settings.min_stations)]
@@ -181,11 +184,6 @@ def _reweighted(plain: Problem, chosen: pd.DataFrame, static_frequency: Array) -
 def _problem(forward: Forward, motion: Array, chosen: pd.DataFrame) -> Problem:
     kernels = forward.spectra(FULL)
     channels = normal_equations(kernels, forward.transform(motion))
-    share = np.empty(len(chosen))
-    for name in np.unique(forward.component):
-        rows = chosen[forward.component == name]
-        share[forward.component == name] = density_weights(
-            rows["station_latitude"], rows["station_longitude"], CLUSTER_RADIUS
-        )
+    share = cluster_shares(chosen)
     weights, misfit = residual_weights(channels, forward.freedom, forward.component, share)
     return Problem(forward, motion, kernels, channels, weights, misfit)

@@ -4,22 +4,25 @@ Each experiment makes spectra in a wrong Earth and inverts them in the assumed o
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from telesource.arrays import Array, Complex
-from telesource.geometry import KM_PER_DEGREE, destination, distance_azimuth
 from telesource.isotropic.settings import ModelErrorSettings
-from telesource.isotropic.tensor.forward import Forward, shallowest_km
+from telesource.isotropic.tensor.forward import Forward
 from telesource.isotropic.tensor.inversion import FULL, Normal, solve_bands
-from telesource.synthetics.modesum import Receivers
+from telesource.synthetics.fitting.wrong_earths import (
+    lateral_pattern,
+    with_depth_error,
+    with_frequency_error,
+    with_overtone_q_error,
+    with_position_error,
+    with_q_error,
+)
 
-REFERENCE_PERIOD = 200.0  # s, in eqs. 22 and 26
-LAST_OVERTONE = 2
-LEAST_Q = 0.1  # of the model's; eq. 26 would turn Q negative above 16 mHz
 GAIN_DRAWS = 40
 SEED = 1979
 SHRINKINGS = 2
@@ -52,56 +55,6 @@ class Inversion:
         vector = np.moveaxis(design.conj() @ data.swapaxes(1, 2), 2, 0)
         matrix = design.conj() @ design.swapaxes(1, 2)
         return Normal(matrix, vector, (np.abs(data) ** 2).sum(axis=-1).T)
-
-
-def _strength(forward: Forward) -> Array:
-    """Eqs. 22 and 23 for G = 1: growing with frequency, and halving with each overtone."""
-    modes = forward.modes
-    by_branch = np.where(modes.overtone <= LAST_OVERTONE, 0.5**modes.overtone, 0)
-    return by_branch * REFERENCE_PERIOD * modes.frequency
-
-
-def lateral_pattern(forward: Forward, turn: float) -> Array:
-    """cos 2(φ - turn) at each receiver, as a column. Angles are in degrees."""
-    return np.cos(2 * np.radians(np.subtract(forward.receivers.azimuth, turn)))[:, None]
-
-
-def with_frequency_error(forward: Forward, size: Array | float) -> Forward:
-    """Eq. 22, where `size` is G cos 2φ as a column, or any other pattern."""
-    shift = np.add(forward.paths.frequency, size * _strength(forward))
-    return replace(forward, paths=replace(forward.paths, frequency=shift))
-
-
-def with_q_error(forward: Forward, size: Array) -> Forward:
-    """Eq. 26, where `size` is G_Q cos 2φ as a column."""
-    return _with_q_ratio(forward, 1 + size * _strength(forward))
-
-
-def with_overtone_q_error(forward: Forward, size: float) -> Forward:
-    """The overtones' Q lower by the share `size`."""
-    return _with_q_ratio(forward, 1 - size * (forward.modes.overtone > 0))
-
-
-def _with_q_ratio(forward: Forward, ratio: Array) -> Forward:
-    added = np.add(
-        forward.paths.attenuation, (1 / np.maximum(ratio, LEAST_Q) - 1) / forward.modes.q
-    )
-    return replace(forward, paths=replace(forward.paths, attenuation=added))
-
-
-def with_depth_error(forward: Forward, size_km: float) -> Forward:
-    """The source lower by `size_km`, but not above the solid surface."""
-    depth_km = max(
-        forward.source.depth_km + size_km, shallowest_km(forward.modes, forward.source.crust)
-    )
-    return replace(forward, source=replace(forward.source, depth_km=depth_km))
-
-
-def with_position_error(forward: Forward, size_km: float, heading: float) -> Forward:
-    """The source moved by `size_km` towards the azimuth `heading`."""
-    stations = destination(0, 0, forward.receivers.azimuth, forward.receivers.distance)
-    moved = destination(0, 0, heading, size_km / KM_PER_DEGREE)
-    return replace(forward, receivers=Receivers(*distance_azimuth(*moved, *stations)))
 
 
 def experiments(

@@ -8,9 +8,10 @@ import numpy as np
 
 from telesource.arrays import Array, Complex
 from telesource.catalog.moment_tensor import DEVIATORIC_BASIS
-from telesource.isotropic.tensor.bias import with_depth_error
-from telesource.isotropic.tensor.forward import Forward, shallowest_km
+from telesource.isotropic.tensor.forward import Forward
 from telesource.isotropic.tensor.inversion import FULL, Normal, normal_equations, solve_bands
+from telesource.synthetics.fitting.recording import shallowest_km
+from telesource.synthetics.fitting.wrong_earths import with_depth_error
 
 FIRST_STEP, GROWTH = 10.0, 1.5  # km, and the ratio of successive steps
 COARSE = (20.0, 80.0, 160.0, 260.0, 380.0, 500.0, 620.0)  # km; the misfit has local minima

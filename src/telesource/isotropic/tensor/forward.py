@@ -5,44 +5,29 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
 from scipy import fft
 
 from telesource.arrays import Array, Complex, Indices, Mask
-from telesource.earth.crust import CrustColumn
+from telesource.catalog.event import CmtSolution
 from telesource.earth.modes.modes import Modes
 from telesource.errors import InputError
-from telesource.records.band import Band
-from telesource.synthetics.modesum import Perturbation, Receivers, Source, seismograms
-from telesource.synthetics.onset import soften_onset
-from telesource.tapers import ramp
+from telesource.isotropic.settings import TensorSettings
+from telesource.synthetics.fitting.recording import Recording, set_up
+from telesource.synthetics.fitting.recording import shallowest_km as shallowest_km
 
 MODE_MARGIN = 0.003  # Hz of modes above the last band, whose flanks reach into it
 MIN_BINS = 4  # in a band; a short record is padded
-RISE = 200.0  # s of taper at the start of a record
-FALL = 0.25  # share of a record that is tapered at its end
 
 
-@dataclass(frozen=True, eq=False)
-class Forward:
-    """A source, its channels, and how their records become spectra in bands."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Forward(Recording):
+    """A recording, and how its records become spectra in bands."""
 
-    modes: Modes
-    source: Source
-    receivers: Receivers
-    """One for each site."""
-    site: Indices
-    """Each channel's receiver."""
-    component: NDArray[np.str_]
-    elapsed: Array
-    """Times of the samples after the step in moment (s)."""
-    taper: Array
-    """(channel, time)"""
     edges: Array
     """Of the bands (Hz)."""
-    paths: Perturbation
-    band: Band | None = None
-    """The filter that the records have been through."""
 
     @property
     def frequency(self) -> Array:
@@ -51,13 +36,13 @@ class Forward:
 
     @cached_property
     def _size(self) -> int:
-        least = MIN_BINS / (np.diff(self.edges).min() * (self.elapsed[1] - self.elapsed[0]))
+        least = MIN_BINS / (np.diff(self.edges).min() * self.interval)
         return fft.next_fast_len(max(len(self.elapsed), round(least)), real=True)
 
     @cached_property
     def _bins(self) -> tuple[Indices, Array]:
         """Fourier bins (band, bin), and 1 where they lie in the band. Bands differ by a bin."""
-        frequency = fft.rfftfreq(self._size, self.elapsed[1] - self.elapsed[0])
+        frequency = fft.rfftfreq(self._size, self.interval)
         limits = np.searchsorted(frequency, self.edges)
         bins = limits[:-1, None] + np.arange(np.diff(limits).max())
         return bins, (bins < limits[1:, None]).astype(float)
@@ -80,29 +65,13 @@ class Forward:
 
         `factor` is a further filter, as a function of frequency.
         """
-        frequency = fft.rfftfreq(2 * self._size, self.elapsed[1] - self.elapsed[0])
+        frequency = fft.rfftfreq(2 * self._size, self.interval)
         corners = [*self.edges[:2], top - np.diff(self.edges)[0], top + np.diff(self.edges)[0]]
         spectrum = fft.rfft(traces * self.taper, 2 * self._size)
         spectrum *= np.interp(frequency, corners, [0, 1, 1, 0])
         if factor is not None:
             spectrum *= factor(np.minimum(frequency, top))
         return fft.irfft(spectrum)[..., : len(self.elapsed)]
-
-    def traces(self, tensors: ArrayLike) -> Array:
-        """Filtered seismograms (..., channel, time) of steps in moment (..., 6)."""
-        names, column = np.unique(self.component, return_inverse=True)
-        motion = seismograms(
-            self.modes,
-            self.source,
-            tensors,
-            self.receivers,
-            self.elapsed,
-            "".join(names),
-            perturbation=self.paths,
-        )[..., self.site, column, :]
-        motion = soften_onset(motion, self.elapsed)
-        interval = float(self.elapsed[1] - self.elapsed[0])
-        return motion if self.band is None else self.band.apply(motion, interval)
 
     def spectra(self, tensors: ArrayLike) -> Complex:
         """Spectra (..., channel, band, bin) of steps in moment (..., 6)."""
@@ -116,13 +85,21 @@ def needed_modes(modes: Modes, edges: Array) -> Mask:
     return modes.mask(max_frequency=top)
 
 
-def shallowest_km(modes: Modes, crust: CrustColumn | None) -> float:
-    """The least depth of a source: 1 km into firm rock, and 1 km under sea level."""
-    return 1 + (modes.model.sea_floor_km if crust is None else max(crust.firm_depth, 0))
+def band_edges(settings: TensorSettings) -> Array:
+    """The edges of as many whole bands as fit (Hz)."""
+    count = int((settings.max_frequency - settings.min_frequency) / settings.band_width + 1e-6)
+    return settings.min_frequency + settings.band_width * np.arange(count + 1)
 
 
-def tapers(elapsed: Array, start: Array, end: Array) -> Array:
-    """Windows (channel, time) between each channel's start and end (s), with sin² flanks."""
-    rise = (elapsed - start[:, None]) / RISE
-    fall = (end[:, None] - elapsed) / (FALL * (end - start)[:, None])
-    return ramp(np.minimum(rise, fall), 0, 1)
+def forward_problem(
+    records: xr.Dataset,
+    chosen: pd.DataFrame,
+    cmt: CmtSolution,
+    modes: Modes,
+    paths: xr.Dataset | None,
+    settings: TensorSettings,
+) -> tuple[Forward, Array]:
+    """The forward problem of the `chosen` rows, for a step at the centroid, and their records."""
+    edges = band_edges(settings)
+    recording, motion = set_up(records, chosen, cmt, modes, needed_modes(modes, edges), paths)
+    return Forward(edges=edges, **vars(recording)), motion

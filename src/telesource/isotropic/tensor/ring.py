@@ -10,10 +10,11 @@ from telesource.isotropic.settings import ExperimentSettings
 from telesource.isotropic.tables import complex_parts
 from telesource.isotropic.tensor import bias, moment_rate
 from telesource.isotropic.tensor.estimates import estimate, rms
-from telesource.isotropic.tensor.forward import Forward, needed_modes, tapers
+from telesource.isotropic.tensor.forward import Forward, needed_modes
 from telesource.isotropic.tensor.inversion import FULL, Normal, band_covariance, isotropic_errors
 from telesource.isotropic.tensor.observability import waveform_changes
 from telesource.netcdf import variables
+from telesource.synthetics.fitting.recording import tapers
 from telesource.synthetics.modesum import Perturbation, Receivers, Source
 from telesource.units import HOUR
 
@@ -29,15 +30,15 @@ def ring(modes: Modes, settings: ExperimentSettings) -> Forward:
     site = np.tile(np.arange(count), len(settings.components))
     elapsed = np.arange(0, length, INTERVAL)
     return Forward(
-        modes.subset(needed_modes(modes, EDGES)),
-        Source(settings.depth_km),
-        Receivers(np.full(count, settings.distance), np.arange(count) * 360 / count),
-        site,
-        np.repeat(settings.components, count),
-        elapsed,
-        tapers(elapsed, np.zeros(len(site)), np.full(len(site), length)),
-        EDGES,
-        Perturbation(),
+        modes=modes.subset(needed_modes(modes, EDGES)),
+        source=Source(settings.depth_km),
+        receivers=Receivers(np.full(count, settings.distance), np.arange(count) * 360 / count),
+        site=site,
+        component=np.repeat(settings.components, count),
+        elapsed=elapsed,
+        taper=tapers(elapsed, np.zeros(len(site)), np.full(len(site), length)),
+        edges=EDGES,
+        paths=Perturbation(),
     )
 
 

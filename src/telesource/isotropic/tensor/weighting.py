@@ -22,7 +22,7 @@ def with_time_weights(forward: Forward, tensor: Array, top: float) -> Forward:
     would drown the body waves and overtones, which alone see Mrt, Mrp and M_I well. The power is
     that of the synthetics of `tensor` below `top` (Hz).
     """
-    width = SMOOTHING / (forward.elapsed[1] - forward.elapsed[0])
+    width = SMOOTHING / forward.interval
     power = gaussian_filter1d(forward.band_passed(forward.traces(tensor), top) ** 2, width)
     mean = np.average(power, axis=1, weights=forward.taper, keepdims=True)
     return replace(forward, taper=forward.taper / np.sqrt(1 + power / np.where(mean, mean, 1)))

@@ -1,0 +1,114 @@
+"""The seismograms that a set of channels records from a point source."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike, NDArray
+
+from telesource.arrays import Array, Indices, Mask
+from telesource.catalog.event import CmtSolution
+from telesource.earth.crust import CrustColumn
+from telesource.earth.modes.modes import Modes
+from telesource.earth.paths.corrections import path_shifts, source_crust
+from telesource.records.band import Band
+from telesource.synthetics.modesum import Perturbation, Receivers, Source, seismograms
+from telesource.synthetics.onset import soften_onset
+from telesource.tapers import ramp
+
+RISE = 200.0  # s of taper at the start of a record
+FALL = 0.25  # share of a record that is tapered at its end
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Recording:
+    """A source, the Earth between it and its channels, and the times that those record."""
+
+    modes: Modes
+    source: Source
+    receivers: Receivers
+    """One for each site."""
+    site: Indices
+    """Each channel's receiver."""
+    component: NDArray[np.str_]
+    elapsed: Array
+    """Times of the samples after the step in moment (s)."""
+    taper: Array
+    """(channel, time)"""
+    paths: Perturbation
+    band: Band | None = None
+    """The filter that the records have been through."""
+
+    @property
+    def interval(self) -> float:
+        """The sampling interval (s)."""
+        return float(self.elapsed[1] - self.elapsed[0])
+
+    def traces(self, tensors: ArrayLike, depths_km: Sequence[float] | None = None) -> Array:
+        """Filtered seismograms (..., channel, time) of steps in moment (..., 6).
+
+        `depths_km` replace the source's own, and add a first axis.
+        """
+        names, column = np.unique(self.component, return_inverse=True)
+        crust = self.source.crust
+        motion = seismograms(
+            self.modes,
+            self.source if depths_km is None else [Source(depth, crust) for depth in depths_km],
+            tensors,
+            self.receivers,
+            self.elapsed,
+            "".join(names),
+            perturbation=self.paths,
+        )[..., self.site, column, :]
+        motion = soften_onset(motion, self.elapsed)
+        return motion if self.band is None else self.band.apply(motion, self.interval)
+
+
+def set_up(
+    records: xr.Dataset,
+    chosen: pd.DataFrame,
+    centroid: CmtSolution,
+    modes: Modes,
+    needed: Mask,
+    paths: xr.Dataset | None,
+) -> tuple[Recording, Array]:
+    """How the `chosen` rows of a channel table record a step at the centroid, and what they hold.
+
+    Only the `needed` modes are summed. The records (channel, time) are zero where there are none.
+    """
+    elapsed = records["elapsed"].values
+    first_time = min(0, centroid.centroid_shift)
+    elapsed = elapsed[(elapsed >= first_time) & (elapsed <= chosen["end"].max())]
+    motion = records["motion"].sel(channel=chosen["channel"].to_numpy(), elapsed=elapsed)
+    _, first, site = np.unique(chosen["site"], return_index=True, return_inverse=True)
+    sites = chosen.iloc[first]
+    shifts = () if paths is None else path_shifts(paths, sites["channel"].to_numpy())
+    shifts_by_mode = (np.broadcast_to(shift, (len(sites), len(modes))) for shift in shifts)
+    crust = None if paths is None else source_crust(paths)
+    places = sites["station_latitude"].to_numpy(), sites["station_longitude"].to_numpy()
+    recording = Recording(
+        modes=modes if needed.all() else modes.subset(needed),
+        source=Source(max(centroid.depth_km, shallowest_km(modes, crust)), crust),
+        receivers=Receivers.around(centroid.latitude, centroid.longitude, *places),
+        site=site,
+        component=chosen["component"].to_numpy(dtype=str),
+        elapsed=elapsed - centroid.centroid_shift,
+        taper=tapers(elapsed, chosen["start"].to_numpy(), chosen["end"].to_numpy()),
+        paths=Perturbation(*(shift[:, needed] for shift in shifts_by_mode)),
+        band=Band.of(records),
+    )
+    return recording, np.nan_to_num(motion.values.astype(float))
+
+
+def shallowest_km(modes: Modes, crust: CrustColumn | None) -> float:
+    """The least depth of a source: 1 km into firm rock, and 1 km under sea level."""
+    return 1 + (modes.model.sea_floor_km if crust is None else max(crust.firm_depth, 0))
+
+
+def tapers(elapsed: Array, start: Array, end: Array) -> Array:
+    """Windows (channel, time) between each channel's start and end (s), with sin² flanks."""
+    rise = (elapsed - start[:, None]) / RISE
+    fall = (end[:, None] - elapsed) / (FALL * (end - start)[:, None])
+    return ramp(np.minimum(rise, fall), 0, 1)
