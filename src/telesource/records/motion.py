@@ -20,7 +20,7 @@ from telesource.records.trace import Trace, runs
 from telesource.tapers import ramp
 
 ARRIVAL_ERROR = 15.0  # s, of the rough times, the Earth's departures and the records' clocks
-BODY_COVER = 60.0  # s after P or S
+BODY_COVER = ARRIVAL_ERROR  # s after P or S; the analysis asks for what the event's size needs
 RAYLEIGH_COVER = 300.0  # s after the slowest part of the first Rayleigh wave
 SETTLING_PERIODS = 0.3  # of the high-pass corner: the most that is spent on easing in
 QUIET_SHARE = 0.6  # of the time before the first arrival, likewise

@@ -21,11 +21,13 @@ from telesource.records.rotation import rotate
 from telesource.records.screening import screen
 from telesource.records.settings import BandSettings, PrepareSettings
 from telesource.records.sites import check_polarities
+from telesource.records.streams import Streams, other_quantity, sensors
 from telesource.records.trace import Trace, fill_gaps
 
 BANDS = {"long": LONG, "body": BODY}
 BAND_CODES = {"long": "LBMVHC", "body": "BHMCL"}
 """SEED band codes, best first. A sensor gives the first of its streams that is usable."""
+_SPARE = "another stream of this sensor is used: {}"
 
 
 @dataclass(frozen=True)
@@ -59,8 +61,13 @@ def prepare_records(
     task = _Task(index_archive(holdings), event, band, limits, settings, intruders)
     channels = [
         channel
-        for streams in task.archive.sensors(BAND_CODES[band_name])
+        for streams in sensors(task.archive.segments, BAND_CODES[band_name])
         for channel in _best_stream(task, streams)
+    ]
+    channels += [
+        Channel(str(code), reason=reason)
+        for code in task.archive.segments
+        if (reason := other_quantity(code))
     ]
     channels.sort(key=lambda channel: channel.name)
     channels = check_polarities(screen(channels, band, limits), band, settings.site_radius)
@@ -71,16 +78,22 @@ def prepare_records(
     return records
 
 
-def _best_stream(task: _Task, streams: list[list[Code]]) -> list[Channel]:
-    """Each component from the first stream in which it is usable, else the first's rejections."""
+def _best_stream(task: _Task, streams: Streams) -> list[Channel]:
+    """Each component from the first stream in which it is usable; the others with a reason."""
     kept: list[Channel] = []
     for codes in streams:
-        rotated = rotate([_recorded_channel(task, code) for code in codes])
-        found = [_covering(channel, task.band) for channel in rotated]
-        usable = {channel.component for channel in kept if not channel.reason}
-        kept += [c for c in found if not (c.reason or c.component in usable)] if kept else found
-        if {channel.component for channel in kept if not channel.reason} >= set("ZRT"):
-            break
+        usable = {channel.component: channel.name for channel in kept if not channel.reason}
+        if usable.keys() >= set("ZRT"):
+            found = [
+                Channel(str(code), reason=_SPARE.format(usable["Z"][:-1] + "?")) for code in codes
+            ]
+        else:
+            rotated = rotate([_recorded_channel(task, code) for code in codes])
+            found = [_covering(channel, task.band) for channel in rotated]
+        kept += [
+            c.rejected(_SPARE.format(usable[c.component])) if c.component in usable else c
+            for c in found
+        ]
     # An archive may hold a faulty R or T beside the horizontals that we have rotated to that name.
     return list({c.name: c for c in sorted(kept, key=lambda c: not c.reason)}.values())
 
