@@ -72,7 +72,7 @@ rule prepare_records:
     conda:
         "../../envs/telesource.yaml"
     params:
-        settings=lambda w: study.config.prepare.for_band(w.band),
+        settings=lambda w: study.config.prepare.for_band(w.band, w.id),
         code=study.code("prepare_records"),
     script:
         "../../scripts/prepare_records.py"

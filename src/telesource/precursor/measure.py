@@ -12,6 +12,7 @@ from telesource.precursor.robust import weighted_median
 # Delays that the first alignment tries (s), and the top of the band it uses (Hz).
 TRIAL_DELAYS = np.arange(-200.0, 600.0, 2.0)
 ALIGNMENT_FREQUENCY = 0.006
+ALIGNMENT_BANDS = 4  # at least, if the records lack the lowest
 # Noise removal is itself uncertain: relative error of a noise power.
 NOISE_POWER_ERROR = 0.3
 # Beyond this ratio of signal to noise, a record counts no more than any other good one.
@@ -32,10 +33,13 @@ class Comparison(NamedTuple):
     """Independent samples of the spectrum in a band."""
 
 
-def align(bands: Bands, observed: Array, synthetic: Array) -> float:
-    """The one delay (s) at which all records correlate best with their synthetics."""
+def align(bands: Bands, observed: Array, synthetic: Array, held: Mask) -> float:
+    """The one delay (s) at which all records correlate best with their synthetics.
+
+    It comes from the lowest of the bands that the records hold, where no cycle is in doubt.
+    """
     record, model = bands.transform(observed), bands.transform(synthetic)
-    low = bands.centres < ALIGNMENT_FREQUENCY
+    low = held & ((bands.centres < ALIGNMENT_FREQUENCY) | (np.cumsum(held) <= ALIGNMENT_BANDS))
     scale = np.sqrt(bands.power(record) * bands.power(model))[:, low]
     weight = _ratio(np.ones_like(scale), scale) @ bands.membership(bands.bins)[:, low].T
     inside = weight.any(axis=0)

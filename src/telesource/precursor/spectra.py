@@ -27,6 +27,7 @@ from telesource.precursor.screen import LEAST_BANDS, SCREENING_FREQUENCY, networ
 from telesource.precursor.spectra_settings import SpectraSettings
 from telesource.precursor.stack import CLUSTER_RADIUS
 from telesource.records.band import Band
+from telesource.records.dataset import warnings_of, with_warnings
 from telesource.records.rejection import commonest_reason
 from telesource.synthetics.modesum import seismograms
 from telesource.synthetics.onset import soften_onset
@@ -39,6 +40,8 @@ LEAST_RADIATION = 0.35
 # Transforms are this many times as long as a record, to resolve the intervals around modes.
 PADDING = 3
 SITES_AT_ONCE = 50
+# A band may reach this far (Hz) beyond those that the records hold: a filter's gain is flat there.
+EDGE_SLACK = 0.0002
 # The part of the records that is kept for figures: its length (s), and every how many samples.
 SHOWN_LENGTH, SHOWN_STEP = 10800.0, 2
 CHANNEL_FACTS = ("component", "site", "station_latitude", "station_longitude", "distance")
@@ -83,9 +86,10 @@ def measure_spectra(
     bands = Bands.between(settings.min_frequency, top, band.interval, PADDING * len(elapsed))
     synthetic = band.apply(_synthetics(channels, source, elapsed))
     plain = _traces(channels, synthetic, bands, elapsed, 0.0)
-    delay = round(measure.align(bands, plain.observed, plain.synthetic) / band.interval)
+    held = band.holds(bands.edges[:-1] + EDGE_SLACK, bands.edges[1:] - EDGE_SLACK)
+    delay = round(measure.align(bands, plain.observed, plain.synthetic, held) / band.interval)
     traces = _traces(channels, synthetic, bands, elapsed, delay * band.interval)
-    result, reason[rows] = _measure(channels, traces, bands, source, settings)
+    result, reason[rows] = _measure(channels, traces, bands, held, source, settings)
     for name in ("phase_delay", "first_orbit_phase_delay"):
         result[name].values += delay * band.interval
     result = result.assign(_shown(plain)).assign_coords(channel=rows)
@@ -94,7 +98,8 @@ def measure_spectra(
     )
     result = _channel_table(records, reason).merge(result.drop_vars("channel"))
     uncorrected = not (source.corrected or records.attrs.get("simulated"))
-    return result.assign(_facts(source, settings, uncorrected))
+    result = result.assign(_facts(source, band, settings, uncorrected))
+    return with_warnings(result, warnings_of(records))
 
 
 def _first_reasons(records: xr.Dataset, settings: SpectraSettings) -> NDArray[np.object_]:
@@ -151,6 +156,7 @@ def _measure(
     channels: xr.Dataset,
     traces: Traces,
     bands: Bands,
+    held: Mask,
     source: PointSource,
     settings: SpectraSettings,
 ) -> tuple[xr.Dataset, NDArray[np.object_]]:
@@ -162,7 +168,7 @@ def _measure(
     radiation = np.where((component == "T")[:, None], love, rayleigh)
     latitude, longitude = channels["station_latitude"], channels["station_longitude"]
     density = density_weights(latitude.values, longitude.values, CLUSTER_RADIUS)
-    weight = density[:, None] * (radiation >= LEAST_RADIATION)
+    weight = density[:, None] * (radiation >= LEAST_RADIATION) * held
     before = noise_before(bands, channels["motion"].values, channels["elapsed"].values)
     noise = choose_noise(before, *noise_during(bands, *traces[1:]))
     whole = _whole_record(traces, bands, noise, source, component, settings)
@@ -297,9 +303,11 @@ def _channel_table(records: xr.Dataset, reason: NDArray[np.object_]) -> xr.Datas
     )
 
 
-def _facts(source: PointSource, settings: SpectraSettings, uncorrected: bool) -> Variables:
+def _facts(source: PointSource, band: Band, settings: SpectraSettings, uncorrected: bool) -> Variables:
     return {
         "uncorrected": variable((), uncorrected, "1", "real records without path corrections"),
+        "lowest_held": variable((), band.held[0], "Hz", "lowest frequency that the records hold"),
+        "highest_held": variable((), band.held[1], "Hz", "highest frequency that they hold"),
         "source_depth": variable((), source.depth_km, "km", "depth of the synthetics' source"),
         "record_length": variable((), settings.record_length, "s", "longest record used"),
     }

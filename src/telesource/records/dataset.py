@@ -1,6 +1,6 @@
 """The layout of a file of prepared records."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import xarray as xr
@@ -60,6 +60,17 @@ def to_dataset(channels: Sequence[Channel], band: Band, site_radius: float) -> x
     }
     simulated = any(c.name.startswith(f"{SIMULATED_NETWORK}.") for c in channels)
     return xr.Dataset(variables, coordinates, {**band.attributes, "simulated": int(simulated)})
+
+
+def warnings_of(dataset: xr.Dataset) -> tuple[str, ...]:
+    """The signs, a sentence each, that results from a file may be wrong."""
+    return tuple(str(dataset.attrs.get("warnings", "")).splitlines())
+
+
+def with_warnings(dataset: xr.Dataset, sentences: Iterable[str]) -> xr.Dataset:
+    """The dataset with more warnings; empty and repeated ones are dropped."""
+    every = dict.fromkeys(filter(None, [*warnings_of(dataset), *sentences]))
+    return dataset.assign_attrs(warnings="\n".join(every))
 
 
 def _on_one_axis(traces: Sequence[Trace | None], interval: float) -> tuple[Array, Array]:

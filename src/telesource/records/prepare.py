@@ -6,15 +6,18 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from telesource.arrays import Array
 from telesource.catalog.event import Event
 from telesource.errors import NoResult
 from telesource.records.archive import Archive, index_archive
 from telesource.records.band import BODY, LONG, Band
 from telesource.records.channel import Channel, instrument_of, locate, read_counts
-from telesource.records.dataset import to_dataset
+from telesource.records.dataset import to_dataset, with_warnings
 from telesource.records.epoch import Code
+from telesource.records.held_band import acceleration_spectrum, find_held_band, require_width
 from telesource.records.holdings import Holdings
 from telesource.records.interference import Intruder, find_intruders
+from telesource.records.left_in import pass_band
 from telesource.records.motion import check_cover, ground_motion, needed_span, unbroken
 from telesource.records.rejection import Rejection, commonest_reason
 from telesource.records.rotation import rotate
@@ -27,6 +30,8 @@ from telesource.records.trace import Trace, fill_gaps
 BANDS = {"long": LONG, "body": BODY}
 BAND_CODES = {"long": "LBMVHC", "body": "BHMCL"}
 """SEED band codes, best first. A sensor gives the first of its streams that is usable."""
+SPECTRA = 16  # verticals at most, from which the network's spectrum is taken
+SPECTRUM_MARGIN = {"long": 900.0, "body": 90.0}  # s before the first waves, and twice that after
 _SPARE = "another stream of this sensor is used: {}"
 
 
@@ -73,9 +78,37 @@ def prepare_records(
     channels = check_polarities(screen(channels, band, limits), band, settings.site_radius)
     channels += [Channel(name, reason=cause) for name, cause in task.archive.unreadable.items()]
     records = to_dataset(channels, band, settings.site_radius)
-    if not records["used"].any():
-        raise NoResult(_status(channels, holdings), records.drop_dims("elapsed"))
-    return records
+    try:
+        if not records["used"].any():
+            raise NoResult(_status(channels, holdings))
+        return _with_filters(records, task, channels)
+    except NoResult as outcome:
+        raise NoResult(outcome.status, records.drop_dims("elapsed")) from None
+
+
+def _with_filters(records: xr.Dataset, task: _Task, channels: list[Channel]) -> xr.Dataset:
+    """Describe the filters that were left in the records: those stated, and those that show."""
+    stated = task.settings.filters_of(task.event.id)
+    band = replace(task.band, left_in=stated or (), held=pass_band(stated or ()))
+    trusted = stated == () or records.attrs["simulated"]
+    band, warnings, delay = find_held_band([] if trusted else _spectra(task, channels), band)
+    require_width(band, warnings)
+    return with_warnings(records.assign_attrs(band.attributes, lowpass_delay=delay), warnings)
+
+
+def _spectra(task: _Task, channels: list[Channel]) -> list[Array]:
+    """The spectra of the first waves on some of the usable verticals, up to their own Nyquist."""
+    codes = {str(code): code for code in task.archive.segments}
+    verticals = [c for c in channels if c.motion and c.component == "Z" and c.name in codes]
+    spectra = []
+    for channel in verticals[:: len(verticals) // SPECTRA + 1]:
+        assert channel.motion is not None and channel.instrument is not None
+        start, end, _ = needed_span(channel, "Z", task.band)
+        margin = SPECTRUM_MARGIN[task.band.name]
+        span = start - margin, min(end + 2 * margin, channel.motion.end)
+        counts = _usable_counts(task, codes[channel.name], channel)
+        spectra.append(acceleration_spectrum(counts, channel.instrument.response, span))
+    return spectra
 
 
 def _best_stream(task: _Task, streams: Streams) -> list[Channel]:

@@ -1,10 +1,10 @@
 """What users can change about preparing records."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from telesource.settings import Settings
+from telesource.settings import OneOrMore, Settings
 
 _BEFORE = "Record kept before the origin, for the noise (s)"
 _AFTER = "Record kept after the origin (s)"
@@ -39,6 +39,43 @@ class BodyBandSettings(BandSettings):
     max_amplitude_ratio: float = Field(default=15.0, gt=1, description=_MAX_AMPLITUDE)
 
 
+class LeftInFilter(Settings):
+    """A filter that the records went through and that no response describes."""
+
+    highpass: float | None = Field(
+        default=None, gt=0, lt=1, description="Low corner of a Butterworth filter (Hz)"
+    )
+    lowpass: float | None = Field(
+        default=None, gt=0, le=50, description="Its high corner (Hz); with both, it is a band-pass"
+    )
+    poles: int = Field(
+        default=4, ge=1, le=12, description="Its order: SAC's `npoles`, ObsPy's `corners`"
+    )
+    passes: Literal[1, 2] = Field(
+        default=1, description="1 if it is causal; 2 if it was run both ways, for zero phase"
+    )
+    taper: tuple[float, float, float, float] | None = Field(
+        default=None,
+        description="Instead, the corners of a cosine taper of the spectrum, as in SAC's "
+        "`freqlimits` and ObsPy's `pre_filt` (Hz)",
+    )
+
+    @model_validator(mode="after")
+    def _is_one_filter(self) -> Self:
+        corners = [corner for corner in (self.highpass, self.lowpass) if corner]
+        if bool(corners) == bool(self.taper):
+            raise ValueError("give either `taper`, or `highpass`, `lowpass` or both")
+        rising = list(self.taper or corners)
+        if rising != sorted(set(rising)) or rising[0] < 0:
+            raise ValueError("the corners must rise; they are frequencies in Hz, not periods")
+        return self
+
+    @property
+    def causal(self) -> bool:
+        """Whether the filter moves nothing to earlier times."""
+        return self.taper is None and self.passes == 1
+
+
 class PrepareSettings(Settings):
     """How records become ground motion, and which are set aside."""
 
@@ -56,6 +93,11 @@ class PrepareSettings(Settings):
         default=(),
         description="Recorded channels whose polarity is opposite to their metadata, likewise",
     )
+    filters: dict[str, Annotated[tuple[LeftInFilter, ...], OneOrMore]] = Field(
+        default={},
+        description="Filters left in the records, by event id, or `*` for every other event. "
+        "An empty list says that there is none, whatever the records look like",
+    )
     interference: float = Field(
         default=0.1,
         gt=0,
@@ -70,9 +112,17 @@ class PrepareSettings(Settings):
         limits = getattr(self, band, None)
         return {"start": -limits.before, "end": limits.after} if limits else {}
 
-    def for_band(self, band: str) -> dict[str, Any]:
-        """The settings that one band depends on, so that changing another's recomputes nothing."""
-        return self.model_dump(mode="json", exclude={"long", "body"} - {band})
+    def filters_of(self, event_id: str) -> tuple[LeftInFilter, ...] | None:
+        """The filters stated for an event; None if nothing is stated."""
+        return self.filters.get(event_id, self.filters.get("*"))
+
+    def for_band(self, band: str, event_id: str | None = None) -> dict[str, Any]:
+        """What one band of one event depends on, so that changing another's recomputes nothing."""
+        own = self
+        if event_id is not None:
+            stated = self.filters_of(event_id)
+            own = self.model_copy(update={"filters": {} if stated is None else {event_id: stated}})
+        return own.model_dump(mode="json", exclude={"long", "body"} - {band})
 
 
 class ExampleScenario(Settings):
