@@ -502,6 +502,21 @@ prepare:
   exclude: []
   # Recorded channels whose polarity is opposite to their metadata, likewise
   reverse: []
+  # Filters left in the records, by event id, or `*` for every other event. An empty list says that
+  # there is none, whatever the records look like
+  filters: {}
+    # <name>:
+      # highpass: null
+      #   Low corner of a Butterworth filter (Hz)
+      # lowpass: null
+      #   Its high corner (Hz); with both, it is a band-pass
+      # poles: 4
+      #   Its order: SAC's `npoles`, ObsPy's `corners`
+      # passes: 1
+      #   1 if it is causal; 2 if it was run both ways, for zero phase
+      # taper: null
+      #   Instead, the corners of a cosine taper of the spectrum, as in SAC's `freqlimits` and
+      #   ObsPy's `pre_filt` (Hz)
   # Size, relative to the event, from which another earthquake spoils a record
   interference: 0.1
   # Sensors within this distance count as one station (km)

@@ -708,6 +708,44 @@ $defs:
         description: Thickness; none for the last layer (km)
     required: [vp, vs, density]
     type: object
+  LeftInFilter:
+    additionalProperties: false
+    description: A filter that the records went through and that no response describes.
+    properties:
+      highpass:
+        anyOf:
+        - {exclusiveMaximum: 1, exclusiveMinimum: 0, type: number}
+        - {type: 'null'}
+        default: null
+        description: Low corner of a Butterworth filter (Hz)
+      lowpass:
+        anyOf:
+        - {exclusiveMinimum: 0, maximum: 50, type: number}
+        - {type: 'null'}
+        default: null
+        description: Its high corner (Hz); with both, it is a band-pass
+      poles: {default: 4, description: 'Its order: SAC''s `npoles`, ObsPy''s `corners`', maximum: 12,
+        minimum: 1, type: integer}
+      passes:
+        default: 1
+        description: 1 if it is causal; 2 if it was run both ways, for zero phase
+        enum: [1, 2]
+        type: integer
+      taper:
+        anyOf:
+        - maxItems: 4
+          minItems: 4
+          prefixItems:
+          - {type: number}
+          - {type: number}
+          - {type: number}
+          - {type: number}
+          type: array
+        - {type: 'null'}
+        default: null
+        description: Instead, the corners of a cosine taper of the spectrum, as in SAC's `freqlimits`
+          and ObsPy's `pre_filt` (Hz)
+    type: object
   LocationSettings:
     additionalProperties: false
     description: The picks to use, their errors, and the volume to search.
@@ -947,6 +985,14 @@ $defs:
         description: Recorded channels whose polarity is opposite to their metadata, likewise
         items: {type: string}
         type: array
+      filters:
+        additionalProperties:
+          items: {$ref: '#/$defs/LeftInFilter'}
+          type: array
+        default: {}
+        description: Filters left in the records, by event id, or `*` for every other event. An empty
+          list says that there is none, whatever the records look like
+        type: object
       interference: {default: 0.1, description: 'Size, relative to the event, from which another earthquake
           spoils a record', exclusiveMinimum: 0, type: number}
       site_radius: {default: 2.0, description: Sensors within this distance count as one station (km),

@@ -303,7 +303,9 @@ def _channel_table(records: xr.Dataset, reason: NDArray[np.object_]) -> xr.Datas
     )
 
 
-def _facts(source: PointSource, band: Band, settings: SpectraSettings, uncorrected: bool) -> Variables:
+def _facts(
+    source: PointSource, band: Band, settings: SpectraSettings, uncorrected: bool
+) -> Variables:
     return {
         "uncorrected": variable((), uncorrected, "1", "real records without path corrections"),
         "lowest_held": variable((), band.held[0], "Hz", "lowest frequency that the records hold"),

@@ -138,12 +138,14 @@ def _lowpass(frequency: Array, level: Array, reference: tuple[float, float]) -> 
 def _highpass(frequency: Array, level: Array, reference: float) -> float:
     """The top (Hz) of the last rise too steep to be natural that begins below 2 × `reference`."""
     half = STEPS_PER_OCTAVE // 2
+    level = np.maximum.accumulate(level)  # a hole between two peaks is no filter
     steep = (level[half:] > STEEPEST_RISE * level[:-half]) & (frequency[:-half] < 2 * reference)
     if not steep.any():
         return 0.0
     start = np.flatnonzero(steep)[-1]
     steps = level[start + 1 : start + half + 1] / level[start : start + half]
-    return float(frequency[start + 1 + np.flatnonzero(steps**half > STEEPEST_RISE)[-1]])
+    top = frequency[start + 1 + np.flatnonzero(steps**half > STEEPEST_RISE)[-1]]
+    return float(top * SMOOTHING)  # a taper's shoulder is no longer steep
 
 
 def _hertz(frequency: float) -> str:

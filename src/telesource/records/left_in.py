@@ -13,7 +13,9 @@ LEAST_GAIN = 0.1
 _FREQUENCIES = np.geomspace(1e-5, 10.0, 2401)  # Hz
 
 
-def butterworth(frequency: Array, poles: int, highpass: float | None, lowpass: float | None) -> Complex:
+def butterworth(
+    frequency: Array, poles: int, highpass: float | None, lowpass: float | None
+) -> Complex:
     """Gain of a causal Butterworth filter, for spectra in NumPy's sign convention.
 
     It is 1 / Π (x - pₖ), with the pₖ spread evenly over the left half of the unit circle. For
