@@ -57,9 +57,15 @@ class _Usual:
     pulse_share: float
 
 
-def screen(channels: list[Channel], band: Band, limits: BandSettings) -> list[Channel]:
-    """Compare each channel with its own noise, then with the same component elsewhere."""
-    screened = [_check_noise(channel, band, limits.min_snr) for channel in channels]
+def screen(
+    channels: list[Channel], band: Band, limits: BandSettings, shaken: bool = False
+) -> list[Channel]:
+    """Compare each channel with its own noise, then with the same component elsewhere.
+
+    `shaken` says that an earlier earthquake's waves fill the time before P, which is then no
+    measure of the noise.
+    """
+    screened = [c if shaken else _check_noise(c, band, limits.min_snr) for c in channels]
     for component in "ZRT":
         group = [i for i, c in enumerate(screened) if c.motion and c.component == component]
         sizes = [_sizes(screened[index], band) for index in group]
@@ -67,7 +73,9 @@ def screen(channels: list[Channel], band: Band, limits: BandSettings) -> list[Ch
         for index, size in zip(group, sizes, strict=True):
             try:
                 if band.name == "long":
-                    screened[index] = _without_transients(screened[index], size, usual, band)
+                    screened[index] = _without_transients(
+                        screened[index], size, usual, band, shaken
+                    )
                 _check_amplitude(size, usual, limits.max_amplitude_ratio)
                 _check_possible(screened[index], band)
             except Rejection as rejection:
@@ -167,7 +175,9 @@ def _check_possible(channel: Channel, band: Band) -> None:
         raise Rejection(f"a peak of {size} is not ground motion; check `units` and the response")
 
 
-def _without_transients(channel: Channel, size: _Sizes, usual: _Usual, band: Band) -> Channel:
+def _without_transients(
+    channel: Channel, size: _Sizes, usual: _Usual, band: Band, shaken: bool
+) -> Channel:
     """End a long-period record before its first transient, and start it after any in the noise."""
     assert channel.motion is not None
     span = needed_span(channel, channel.component, band)
@@ -191,7 +201,9 @@ def _without_transients(channel: Channel, size: _Sizes, usual: _Usual, band: Ban
             onset = trace.time(trace.index(channel.p_time) + over[0]) - PULSE_DELAY
             motion = motion.until(max(onset, channel.p_time), cause)
     check_cover(motion, span)
-    return replace(channel, motion=_after_bursts(motion, noise, channel.p_time))
+    if not shaken:
+        motion = _after_bursts(motion, noise, channel.p_time)
+    return replace(channel, motion=motion)
 
 
 def _after_bursts(motion: Trace, peaks: Array, p_time: float) -> Trace:
