@@ -81,7 +81,7 @@ def test_rows_that_need_no_match():
     assert resolved(["bodywave"], **whole).cmt is None
     assert resolved(["location"], time="1967-01-30T01:20").cmt is None
     with pytest.raises(InputError, match="matches no CMT solution"):
-        resolved(**whole)
+        resolved(["radial"], **whole)
 
 
 def test_joined_catalogue_survives_storage(tmp_path):

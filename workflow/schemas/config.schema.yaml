@@ -1381,7 +1381,7 @@ properties:
     default: [precursor]
     description: 'Unless a row names its own: precursor, radial, tensor, bodywave, location'
     items:
-      enum: [precursor, radial, tensor, bodywave, location]
+      enum: [precursor, radial, tensor, bodywave, location, centroid]
       type: string
     minItems: 1
     type: array

@@ -39,6 +39,7 @@ $defs:
         - {type: number}
         - {type: number}
         type: array
+      own: {default: false, type: boolean}
     required: [latitude, longitude, depth_km, moment_tensor]
     type: object
 additionalProperties: false
@@ -100,7 +101,7 @@ properties:
   analyses:
     default: []
     items:
-      enum: [precursor, radial, tensor, bodywave, location]
+      enum: [precursor, radial, tensor, bodywave, location, centroid]
       type: string
     type: array
   units:

@@ -41,6 +41,8 @@ class CmtSolution(Record):
     depth_error_km: float = 0.0
     centroid_shift_error: float = 0.0
     moment_tensor_error: Six = (0.0,) * 6
+    own: bool = False
+    """Whether it comes from our centroid inversion, and not from a catalogue or the list."""
 
     @property
     def tensor(self) -> np.ndarray:
@@ -74,6 +76,8 @@ class Event(Record):
     simulated: bool = False
     warnings: tuple[str, ...] = ()
     """What was mended in the event's list, or stands in doubt, as sentences for the user."""
+    no_cmt_because: str = ""
+    """Why the centroid inversion could not stand in for a missing CMT solution."""
 
     @property
     def timestamp(self) -> float:
@@ -83,7 +87,8 @@ class Event(Record):
     def require_cmt(self) -> CmtSolution:
         """The CMT solution, for an analysis that has no result without one."""
         if self.cmt is None:
-            raise NoResult("the event has no CMT solution")
+            cause = f", and no centroid: {self.no_cmt_because}" if self.no_cmt_because else ""
+            raise NoResult(f"the event has no CMT solution{cause}")
         return self.cmt
 
 

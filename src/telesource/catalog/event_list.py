@@ -24,7 +24,7 @@ from telesource.errors import InputError
 from telesource.files import PathLike, read_text
 from telesource.tables import DEPTH_KM, LATITUDE, LONGITUDE, Column, parse_table
 
-Analysis = Literal["precursor", "radial", "tensor", "bodywave", "location"]
+Analysis = Literal["precursor", "radial", "tensor", "bodywave", "location", "centroid"]
 
 MAX_EVENTS = 100_000
 ID_PATTERN = r"[A-Za-z0-9][A-Za-z0-9._+-]{0,99}"

@@ -26,11 +26,11 @@ logger = logging.getLogger(__name__)
 
 
 def lookup_for(row: EventRow, analyses: Collection[str]) -> Lookup:
-    """Whether a row needs a match. Locating takes a rough time, and body waves a hypocentre."""
+    """Whether a row needs a match. Locating takes a rough time; most others a hypocentre."""
     if row.cmt is not None or (row.time is not None and set(analyses) == {"location"}):
         return "none"
     placed = None not in (row.time, row.latitude, row.depth_km)
-    enough = row.moment_tensor is not None or set(analyses) <= {"bodywave", "location"}
+    enough = row.moment_tensor is not None or "radial" not in analyses
     return "optional" if placed and enough else "required"
 
 
@@ -118,7 +118,7 @@ def _no_match(row: EventRow, catalog: pd.DataFrame) -> str:
         nearest = f"Nearest in time: {_listed(catalog.iloc[order])}"
     return (
         f"{row.id} matches no CMT solution {sought}. {nearest}. Correct the row, or give "
-        "origin_time, latitude, longitude, depth_km and mrr ... mtp in it"
+        "origin_time, latitude, longitude and depth_km in it (radial also needs mrr ... mtp)"
     )
 
 
