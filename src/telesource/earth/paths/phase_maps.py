@@ -19,6 +19,15 @@ RAYLEIGH_FILES = {
 }
 # The Love maps are relative to PREM. Its phase velocity (m/s) at each of their periods (s):
 PREM_LOVE_VELOCITY = {150: 4776.52, 100: 4642.04, 80: 4588.23, 60: 4529.10}
+# The mean Rayleigh velocity (m/s) at each frequency (Hz) that PREM, S40RTS and CRUST1.0 predict,
+# as `structure.tomography` combines them. For Love waves the prediction is PREM's velocity.
+PREDICTED_RAYLEIGH_VELOCITY = {
+    0.005: 4576.8,
+    0.0075: 4226.5,
+    0.010: 4104.9,
+    0.015: 4015.7,
+    0.020: 3985.1,
+}
 
 
 def load_phase_maps(store: EarthStore) -> xr.Dataset:
@@ -28,7 +37,8 @@ def load_phase_maps(store: EarthStore) -> xr.Dataset:
         velocity * (1 + read_harmonic_map(store.read(TRAMPERT1996, f"model.l{period}.abs.gsh")))
         for period, velocity in PREM_LOVE_VELOCITY.items()
     ]
-    velocity = np.array(rayleigh + love, dtype=np.float32)
+    predicted = np.array([*PREDICTED_RAYLEIGH_VELOCITY.values(), *PREM_LOVE_VELOCITY.values()])
+    velocity = with_common_mean(np.array(rayleigh + love), predicted).astype(np.float32)
     kind = np.repeat(["S", "T"], [len(rayleigh), len(love)])
     frequency = [*RAYLEIGH_FILES, *(1 / period for period in PREM_LOVE_VELOCITY)]
     variables = {
@@ -41,6 +51,19 @@ def load_phase_maps(store: EarthStore) -> xr.Dataset:
         ),
     }
     return xr.Dataset(variables, grid.coordinates())
+
+
+def with_common_mean(velocity: Array, predicted: Array) -> Array:
+    """Maps (map, latitude, longitude), scaled to a mean halfway to the `predicted` one (m/s).
+
+    A map's spherical mean is its least certain part, and the only one whose error all paths share.
+    At 10 mHz that of Ma et al. is 0.14% above the prediction, and above that of Trampert &
+    Woodhouse's own Rayleigh map, which is 3 s on R1. Two estimates count alike. Waves that have
+    circled the Earth, whose delays owe nothing to the source, bear this out (see docs/earth.md).
+    The mean is that of slowness, which sets the time along a path.
+    """
+    measured = 1 / grid.global_mean(1 / velocity)
+    return velocity * ((measured + predicted) / (2 * measured))[:, None, None]
 
 
 def read_cell_map(text: str) -> Array:
