@@ -39,6 +39,8 @@ class Bulletin(NamedTuple):
     longitude: float = math.nan
     magnitude: float = math.nan
     id: str = ""
+    notes: tuple[str, ...] = ()
+    """What its reader left out, as sentences."""
 
     def implied_positions(self) -> tuple[Sequence[float], Sequence[float]]:
         """Each pick's station, from its distance and azimuth; NaN without them."""
