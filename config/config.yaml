@@ -549,6 +549,8 @@ corrections:
   enabled: true
   # Correct all modes for the Earth's ellipticity.
   ellipticity: true
+  # Split and couple the modes below 4.5 mHz by the Coriolis force.
+  rotation: true
   # Correct all modes for the mantle of S40RTS and the crust of CRUST1.0.
   tomography: true
   # Use measured phase-velocity maps for fundamental Rayleigh waves above 5 mHz and fundamental Love

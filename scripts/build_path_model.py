@@ -8,5 +8,6 @@ from telesource.study.job import Job
 with Job(snakemake) as job:
     modes = Modes.from_dataset(job.read("modes"))
     models = {name: job.read_optional(name) for name in ("mantle", "crust", "phase_maps")}
-    elliptical = job.settings(CorrectionSettings).ellipticity
-    job.save(build_path_model(modes, **models, elliptical=elliptical))
+    settings = job.settings(CorrectionSettings)
+    parts = {"elliptical": settings.ellipticity, "rotating": settings.rotation}
+    job.save(build_path_model(modes, **models, **parts))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from obspy.geodetics import gps2dist_azimuth
+from scipy.interpolate import CubicSpline
 
 from telesource.catalog.event import CmtSolution, Event
 from telesource.earth import grid
@@ -20,7 +21,11 @@ from telesource.earth.paths.corrections import (
 from telesource.earth.paths.mantle import KNOT_RADII, radial_splines
 from telesource.earth.paths.measured import phase_velocity
 from telesource.earth.paths.model import build_path_model
-from telesource.earth.paths.phase_maps import PREM_LOVE_VELOCITY, read_harmonic_map
+from telesource.earth.paths.phase_maps import (
+    PREDICTED_RAYLEIGH_VELOCITY,
+    PREM_LOVE_VELOCITY,
+    read_harmonic_map,
+)
 from telesource.geometry import KM_PER_DEGREE, distance_azimuth
 from telesource.netcdf import read_result, write_result
 from telesource.synthetics.modesum import Perturbation, Receivers, Source, seismograms
@@ -59,7 +64,7 @@ def correlation(first, second):
 
 @pytest.fixture(scope="module")
 def ellipse(modes):
-    return build_path_model(modes)
+    return build_path_model(modes, rotating=False)
 
 
 @pytest.fixture(scope="module")
@@ -147,6 +152,17 @@ def test_the_love_maps_reference_is_prem(modes):
         assert ours == pytest.approx(velocity, rel=3e-5)
 
 
+def test_the_predicted_means_are_tomographys(modes, predicted):
+    branch = modes.mask("S", overtone=0)
+    mean = predicted["sensitivity"].values @ grid.global_mean(predicted["anomaly"].values)
+    speed = phase_velocity(modes)
+    anomaly = (mean * speed)[branch] / modes.group_velocity[branch]
+    reference = CubicSpline(modes.frequency[branch], speed[branch])
+    for frequency, velocity in PREDICTED_RAYLEIGH_VELOCITY.items():
+        ours = reference(frequency) / (1 - np.interp(frequency, modes.frequency[branch], anomaly))
+        assert ours == pytest.approx(velocity, rel=1e-4)
+
+
 @pytest.mark.parametrize("index", [2, 3, 4, 6, 7, 8])
 def test_kernels_predict_the_measured_maps(modes, predicted, lateral_models, index):
     measured = lateral_models["phase_maps"].isel(map=index)
@@ -190,6 +206,13 @@ def test_channels_find_their_paths_in_the_file(modes, ellipse, tmp_path):
     assert np.isfinite(paths["distance_shift"]).all() and paths.sizes["path"] == 3
     assert not paths["frequency_shift"].values[:, modes.degree == 0].any()
     assert paths.attrs["corrections"] == "ellipticity" and source_crust(paths) is None
+
+
+def test_rotation_reaches_the_mode_sums_unless_it_is_off(modes, ellipse, tmp_path):
+    rotating = build_path_model(modes.subset([5]), elliptical=False)
+    write_result(correct_paths(EVENT, RECORDS, rotating, None), tmp_path / "paths.nc")
+    on, off = read_result(tmp_path / "paths.nc"), correct_paths(EVENT, RECORDS, ellipse, None)
+    assert [Perturbation.on_paths(p, ["A.Z"]).latitude for p in (on, off)] == [52.7, None]
 
 
 def test_the_source_crust_survives_the_file(crust, tmp_path):

@@ -470,6 +470,8 @@ $defs:
       enabled: {default: true, description: 'Correct the modes for the structure along each path. Without
           this, centroid times can be wrong by 7 s or more.', type: boolean}
       ellipticity: {default: true, description: Correct all modes for the Earth's ellipticity., type: boolean}
+      rotation: {default: true, description: Split and couple the modes below 4.5 mHz by the Coriolis
+          force., type: boolean}
       tomography: {default: true, description: Correct all modes for the mantle of S40RTS and the crust
           of CRUST1.0., type: boolean}
       phase_maps: {default: true, description: Use measured phase-velocity maps for fundamental Rayleigh

@@ -11,7 +11,7 @@ from telesource.catalog.event import CmtSolution
 from telesource.catalog.moment_tensor import total_moment
 from telesource.earth.crust import CrustColumn
 from telesource.earth.modes.modes import Modes
-from telesource.earth.paths.corrections import path_shifts, source_crust
+from telesource.earth.paths.corrections import source_crust
 from telesource.precursor.bands import MAX_FREQUENCY
 from telesource.synthetics.modesum import Perturbation, Receivers, Source
 from telesource.synthetics.source_structure import source_strains
@@ -70,8 +70,7 @@ class PointSource:
 
     def perturbation(self, channels: xr.Dataset) -> Perturbation:
         """The corrections on the paths to these channels."""
-        names = channels["channel"].values.tolist()
-        return Perturbation(*path_shifts(self.paths or xr.Dataset(), names))
+        return Perturbation.on_paths(self.paths, channels["channel"].values.tolist())
 
     def fundamentals(self, component: str) -> Indices:
         """Indices of the fundamental modes that dominate a component."""

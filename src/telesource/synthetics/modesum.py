@@ -5,18 +5,26 @@ ten terms: four for the vertical, four for the radial and two for the transverse
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
+import xarray as xr
 from numpy.typing import ArrayLike
 
-from telesource.arrays import Array
+from telesource.arrays import Array, Mask
 from telesource.earth.crust import CrustColumn
 from telesource.earth.modes.modes import Modes
+from telesource.earth.paths.corrections import path_shifts, rotation_latitude
+from telesource.earth.rotation import CORIOLIS_FADES
 from telesource.errors import InputError
 from telesource.geometry import distance_azimuth
 from telesource.synthetics.modesum_legendre import derivatives, interpolated_derivatives
+from telesource.synthetics.modesum_rotation import (
+    coriolis_motion,
+    singlet_excitation,
+    singlet_motion,
+)
 from telesource.synthetics.modesum_time import sum_modes
 from telesource.synthetics.source_structure import source_strains
 
@@ -25,6 +33,7 @@ COMPONENTS = "ZRTNE"
 _N_ELEMENTS = 6
 _TERMS = {"Z": range(4), "R": range(4, 8), "T": range(8, 10), "N": range(4, 10), "E": range(4, 10)}
 _STRAIN_OF_TERM = np.array([0, 1, 2, 3, 0, 1, 2, 3, 2, 3])
+_AXIS_OF_TERM = np.array([0, 0, 0, 0, 1, 1, 1, 1, 2, 2])
 _ROWS_AT_ONCE = 96  # of amplitudes that share a time sum
 
 
@@ -57,14 +66,29 @@ class Receivers:
 
 @dataclass(frozen=True, eq=False)
 class Perturbation:
-    """What each path does to each mode; each field broadcasts to (receiver, mode).
+    """What each path does to each mode.
 
-    `frequency` is δω/ω, `distance` is added to the distance (degrees), `attenuation` to 1/Q.
+    `frequency` is δω/ω, `distance` is added to the distance (degrees), and `attenuation` to 1/Q;
+    each broadcasts to (receiver, mode). Given the source's `latitude`, the Earth rotates.
     """
 
     frequency: ArrayLike = 0.0
     distance: ArrayLike = 0.0
     attenuation: ArrayLike = 0.0
+    latitude: float | None = None
+
+    @classmethod
+    def on_paths(cls, paths: xr.Dataset | None, channels: Sequence[str]) -> Self:
+        """All the corrections of paths.nc, on the paths to the named channels."""
+        if paths is None:
+            return cls()
+        return cls(*path_shifts(paths, channels), latitude=rotation_latitude(paths))
+
+    def of_modes(self, chosen: Mask) -> Self:
+        """The perturbation of `modes.subset(chosen)`."""
+        fields = map(np.atleast_2d, (self.frequency, self.distance, self.attenuation))
+        frequency, distance, loss = (x[:, chosen] if x.shape[1] > 1 else x for x in fields)
+        return replace(self, frequency=frequency, distance=distance, attenuation=loss)
 
 
 def seismograms(
@@ -93,9 +117,10 @@ def seismograms(
         raise InputError("the times must be a vector of finite seconds")
     shifts = _shifts(perturbation, len(receivers), len(modes), select)
     terms, mixing = _mixing(receivers, components, tensors.reshape(-1, _N_ELEMENTS))
-    strain = _strains(modes, source)[:, _STRAIN_OF_TERM[terms]]
+    strains = _strains(modes, source)
     if select is not None:
-        modes, strain = modes.subset(select), strain[..., np.atleast_1d(select)]
+        modes, strains = modes.subset(select), strains[..., np.atleast_1d(select)]
+    strain = strains[:, _STRAIN_OF_TERM[terms]]
     if (1 / modes.q + shifts.attenuation < 0).any():
         raise InputError("the change of 1/Q would make a mode grow")
     rows = min(mixing.shape[1:])
@@ -114,6 +139,9 @@ def seismograms(
             result[first : first + batch] = weights @ sum_modes(amplitudes, omega, decay, time)
     result = result.reshape(len(receivers), len(strain), *tensors.shape[:-1], len(components), -1)
     result = np.moveaxis(result, 0, -3)
+    if perturbation is not None and perturbation.latitude is not None:
+        setting = receivers, components, perturbation.latitude, inertial
+        result += _rotation(modes, strains, tensors, time, *setting).reshape(result.shape)
     return result[0] if isinstance(source, Source) else result
 
 
@@ -145,7 +173,10 @@ def mode_amplitudes(
     perturbation: Perturbation | None = None,
     inertial: bool = False,
 ) -> Array:
-    """A (m/s² per N m) as (receiver, component, element, mode). Displacement has -A/ω²."""
+    """A (m/s² per N m) as (receiver, component, element, mode). Displacement has -A/ω².
+
+    These are whole multiplets, which know nothing of rotation.
+    """
     shifts = _shifts(perturbation, len(receivers), len(modes), None)
     terms, mixing = _mixing(receivers, components, np.eye(_N_ELEMENTS))
     strain = _strains(modes, source)[:, None, _STRAIN_OF_TERM[terms]]
@@ -164,6 +195,28 @@ def sensed_motion(modes: Modes, inertial: bool = False) -> tuple[Array, Array]:
     lift, inertia = modes.model.gravity(radius) * field.u, radius * modes.angular_frequency**2
     vertical = field.u + (2 * lift + (modes.degree + 1) * field.p) / inertia
     return vertical, field.v - modes.wavenumber * (lift + field.p) / inertia
+
+
+def _rotation(
+    modes: Modes,
+    strains: Array,
+    tensors: Array,
+    time: Array,
+    receivers: Receivers,
+    components: str,
+    latitude: float,
+    inertial: bool,
+) -> Array:
+    """What the Coriolis force adds, as (source × tensor, receiver, component, time)."""
+    if not abs(latitude) <= 90:
+        raise InputError(f"the source's latitude must be from -90 to 90, not {latitude}")
+    low, tensors = modes.mask(max_frequency=CORIOLIS_FADES[1]), tensors.reshape(-1, _N_ELEMENTS)
+    if not low.any():
+        return np.zeros((len(strains) * len(tensors), len(receivers), len(components), len(time)))
+    modes, place = modes.subset(low), (np.ravel(receivers.distance), np.ravel(receivers.azimuth))
+    excitation = singlet_excitation(modes, strains[..., low], tensors, latitude)
+    motion = singlet_motion(modes, sensed_motion(modes, inertial), latitude, *place)
+    return coriolis_motion(modes, excitation, _axes(receivers, components) @ motion, time)
 
 
 class _Shifts(NamedTuple):
@@ -203,22 +256,28 @@ def _strains(modes: Modes, source: Source | Sequence[Source]) -> Array:
 
 def _mixing(receivers: Receivers, components: str, tensors: Array) -> tuple[list[int], Array]:
     """The terms needed, and their weights (receiver, tensor × component, term)."""
-    if not components or not set(components) <= set(COMPONENTS):
-        raise InputError(f"components must be among {COMPONENTS}, not {components!r}")
+    axes = _axes(receivers, components)[:, None, :, _AXIS_OF_TERM]
     rr, tt, pp, rt, rp, tp = tensors.T
     phi = np.pi - _radians(receivers.azimuth, "azimuth", len(receivers))[:, None]
     dipole, quadrupole = (rt + 1j * rp) * np.exp(-1j * phi), (tt - pp) / 2 + 1j * tp
     quadrupole = quadrupole * np.exp(-2j * phi)
     in_plane = np.broadcast_arrays(rr, tt + pp, dipole.real, quadrupole.real)
     factors = np.stack([*in_plane, *in_plane, dipole.imag, quadrupole.imag], axis=-1)
-    axes = {name: np.isin(range(len(_STRAIN_OF_TERM)), _TERMS[name]) * 1.0 for name in "ZRT"}
+    terms = sorted({term for name in components for term in _TERMS[name]})
+    weights = factors[:, :, None] * axes
+    return terms, weights[..., terms].reshape(len(receivers), -1, len(terms))
+
+
+def _axes(receivers: Receivers, components: str) -> Array:
+    """The direction (receiver, component, 3) of each component, along Z, R and T."""
+    if not components or not set(components) <= set(COMPONENTS):
+        raise InputError(f"components must be among {COMPONENTS}, not {components!r}")
+    axes = dict(zip("ZRT", np.tile(np.eye(3)[:, None], (len(receivers), 1)), strict=True))
     if set(components) & set("NE"):
         back = _radians(receivers.back_azimuth, "back azimuth", len(receivers))[:, None]
         axes["N"] = np.sin(back) * axes["T"] - np.cos(back) * axes["R"]
         axes["E"] = -np.cos(back) * axes["T"] - np.sin(back) * axes["R"]
-    terms = sorted({term for name in components for term in _TERMS[name]})
-    weights = np.stack([factors * axes[name][..., None, :] for name in components], axis=2)
-    return terms, weights[..., terms].reshape(len(receivers), -1, len(terms))
+    return np.stack([axes[name] for name in components], axis=1)
 
 
 def _radians(degrees: ArrayLike | None, name: str, count: int) -> Array:

@@ -36,6 +36,9 @@ def correct_paths(
     if path_model is not None:
         paths = paths.assign(_shifts(path_model, cmt.latitude, cmt.longitude, records))
         paths.attrs["corrections"] = path_model.attrs["corrections"]
+        if "rotation" in paths.attrs["corrections"]:
+            meaning = "latitude of the source on the rotating Earth"
+            paths["source_latitude"] = variable((), cmt.latitude, "degrees_north", meaning)
     if crust is not None:
         column = column_to_dataset(crust_at(crust, cmt.latitude, cmt.longitude))
         paths = paths.assign({f"{_CRUST_PREFIX}{name}": values for name, values in column.items()})
@@ -57,7 +60,7 @@ def shifts_between(
 
 
 def path_shifts(paths: xr.Dataset, channels: Sequence[str]) -> tuple[Array, Array]:
-    """δω/ω and the shift of distance for the named channels: the arguments of a `Perturbation`.
+    """δω/ω and the shift of distance for the named channels, as a `Perturbation` holds them.
 
     Both are (channel, mode), or (channel, 1) and zero where there are no corrections.
     """
@@ -66,6 +69,11 @@ def path_shifts(paths: xr.Dataset, channels: Sequence[str]) -> tuple[Array, Arra
     path = paths["path_index"].sel(channel=np.asarray(channels)).values
     frequency, distance = (paths[f"{name}_shift"].values for name in ("frequency", "distance"))
     return frequency[path].astype(float), distance[path].astype(float)
+
+
+def rotation_latitude(paths: xr.Dataset) -> float | None:
+    """The source's latitude, or None if the Earth is taken not to rotate."""
+    return float(paths["source_latitude"]) if "source_latitude" in paths else None
 
 
 def source_crust(paths: xr.Dataset) -> CrustColumn | None:

@@ -19,8 +19,12 @@ def build_path_model(
     crust: xr.Dataset | None = None,
     phase_maps: xr.Dataset | None = None,
     elliptical: bool = True,
+    rotating: bool = True,
 ) -> xr.Dataset:
-    """Each mode's local δω/ω, as `sensitivity` (mode, map) times `anomaly` (map, position)."""
+    """Each mode's local δω/ω, as `sensitivity` (mode, map) times `anomaly` (map, position).
+
+    Rotation is no local shift. It is named among the corrections, and the mode sums add it.
+    """
     total, names = structure.no_structure(modes), []
     ellipticity = structure.ellipticity(modes)
     if mantle is not None and crust is not None:
@@ -32,6 +36,8 @@ def build_path_model(
     if elliptical:
         total += ellipticity
         names.append("ellipticity")
+    if rotating:
+        names.append("rotation")
     # A radial mode has no path: it averages over the whole sphere.
     sensitivity = np.where(modes.degree[:, None] > 0, total.sensitivity, 0)
     ratio = 1 / np.maximum(modes.group_velocity / phase_velocity(modes), 1 / MAX_VELOCITY_RATIO)

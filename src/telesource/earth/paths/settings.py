@@ -16,6 +16,9 @@ class CorrectionSettings(Settings):
     ellipticity: bool = Field(
         default=True, description="Correct all modes for the Earth's ellipticity."
     )
+    rotation: bool = Field(
+        default=True, description="Split and couple the modes below 4.5 mHz by the Coriolis force."
+    )
     tomography: bool = Field(
         default=True,
         description="Correct all modes for the mantle of S40RTS and the crust of CRUST1.0.",
