@@ -517,7 +517,8 @@ prepare:
       # taper: null
       #   Instead, the corners of a cosine taper of the spectrum, as in SAC's `freqlimits` and
       #   ObsPy's `pre_filt` (Hz)
-  # Size, relative to the event, from which another earthquake spoils a record
+  # Amplitude, relative to the event's, from which another earthquake's waves end a record; at long
+  # periods, what is left of them after subtraction
   interference: 0.1
   # Sensors within this distance count as one station (km)
   site_radius: 2.0

@@ -87,7 +87,8 @@ def test_untouched_records_hold_the_whole_band(bench):
 def test_a_taper_narrows_the_band_to_where_it_is_flat(bench):
     records = prepare(bench, tapered)
     assert Band.of(records).held == pytest.approx(TAPER[1:3], rel=0.15)
-    assert len(warnings_of(records)) == 2
+    assert "low-pass" in warnings_of(records)[0]
+    assert "high-pass" in warnings_of(records)[-1]
 
 
 @pytest.mark.parametrize("corner", [0.02, 0.05, 0.1])

@@ -78,6 +78,28 @@ rule prepare_records:
         "../../scripts/prepare_records.py"
 
 
+rule clean_records:
+    """Subtract other earthquakes from the long-period records, and look for unstated filters."""
+    input:
+        event=study.source_event,
+        cmt_catalog="<results>/events/{id}/nearby_cmt.nc",
+        records="<results>/events/{id}/records_long.nc",
+        modes="<results>/earth/modes.nc",
+        path_model="<results>/earth/path_model.nc" if study.config.corrections.enabled else [],
+        crust="<results>/earth/crust.nc" if study.config.earth.crust else [],
+    output:
+        "<results>/events/{id}/cleaned_long.nc",
+    log:
+        "<logs>/clean_records/{id}.log",
+    conda:
+        "../../envs/telesource.yaml"
+    params:
+        settings=lambda w: study.config.prepare.for_band("long", w.id),
+        code=study.code("clean_records"),
+    script:
+        "../../scripts/clean_records.py"
+
+
 rule unpack_example:
     """Write the real record that ships with ObsPy as an archive folder."""
     output:

@@ -995,8 +995,9 @@ $defs:
         description: Filters left in the records, by event id, or `*` for every other event. An empty
           list says that there is none, whatever the records look like
         type: object
-      interference: {default: 0.1, description: 'Size, relative to the event, from which another earthquake
-          spoils a record', exclusiveMinimum: 0, type: number}
+      interference: {default: 0.1, description: 'Amplitude, relative to the event''s, from which another
+          earthquake''s waves end a record; at long periods, what is left of them after subtraction',
+        exclusiveMinimum: 0, type: number}
       site_radius: {default: 2.0, description: Sensors within this distance count as one station (km),
         minimum: 0, type: number}
     type: object

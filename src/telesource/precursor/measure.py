@@ -15,6 +15,8 @@ ALIGNMENT_FREQUENCY = 0.006
 ALIGNMENT_BANDS = 4  # at least, if the records lack the lowest
 # Noise removal is itself uncertain: relative error of a noise power.
 NOISE_POWER_ERROR = 0.3
+# The same for what is left of other earthquakes; this error is the same at all stations.
+OTHERS_POWER_ERROR = 0.5
 # Beyond this ratio of signal to noise, a record counts no more than any other good one.
 AMPLE_SIGNAL = 10.0
 LEAST_FOR_UNWRAPPING = 3
@@ -31,6 +33,10 @@ class Comparison(NamedTuple):
     """Normalised cross-spectrum: its size is the coherence, its angle -ω × delay."""
     samples: Array
     """Independent samples of the spectrum in a band."""
+    others: Array
+    """The part of `noise` that other earthquakes leave."""
+    mimicry: Complex
+    """What that remainder would add to the source spectrum (N m), were it all in phase."""
 
 
 def align(bands: Bands, observed: Array, synthetic: Array, held: Mask) -> float:
@@ -52,6 +58,7 @@ def compare(
     bands: Bands,
     observed: Array,
     synthetic: Array,
+    others: Array | None,
     window: Array,
     noise: tuple[Array, Array],
     modes: Sequence[Array] = (),
@@ -59,12 +66,15 @@ def compare(
 ) -> Comparison:
     """Integrate the power of windowed traces over bands, and cross-correlate them.
 
-    `noise` is the density to remove and the density to expect. Given the frequencies of the
-    fundamental spheroidal and toroidal `modes`, only the spectrum around those is correlated.
+    `noise` is the steady density to remove and the density to expect. `others` has the power of
+    what is left of other earthquakes, which adds to both. Given the frequencies of the fundamental
+    spheroidal and toroidal `modes`, only the spectrum around those is correlated.
     """
     record, model = bands.transform(observed), bands.transform(synthetic)
     energy, signal = (window**2).sum(axis=-1, keepdims=True), bands.power(model)
-    power = _ratio(bands.power(record) - noise[0] * energy, signal)
+    left = np.zeros_like(record) if others is None else bands.transform(others)
+    passing = _ratio(bands.power(left), signal)
+    power = _ratio(bands.power(record) - noise[0] * energy, signal) - passing
     if toroidal is None:
         correlation = _correlate(record, model, bands.membership(bands.bins))
     else:
@@ -74,7 +84,9 @@ def compare(
             correlation[rows] = _correlate(one, other, bands.membership(frequency))
     length = _ratio(energy**2, (window**4).sum(axis=-1, keepdims=True)) * bands.interval
     samples = np.broadcast_to(np.maximum(length * BAND_WIDTH, 1), power.shape)
-    return Comparison(power, _ratio(noise[1] * energy, signal), correlation, samples)
+    expected = _ratio(noise[1] * energy, signal) + passing
+    mimicry = bands.cross(left, model) * _ratio(np.ones_like(signal), signal)
+    return Comparison(power, expected, correlation, samples, passing, mimicry)
 
 
 def _correlate(record: Complex, model: Complex, member: Array) -> Complex:
@@ -98,6 +110,21 @@ def noise_error(signal_to_noise: Array, samples: Array) -> Array:
     """The relative error of an amplitude, or the error of a phase in radians, due to noise."""
     ratio = np.maximum(signal_to_noise, np.finfo(np.float32).eps)
     return np.sqrt(1 / (2 * samples * ratio) + (NOISE_POWER_ERROR / (2 * ratio)) ** 2)
+
+
+def shared_error(comparison: Comparison, signal_to_noise: Array, weight: Array) -> Array:
+    """The relative error (band), or error in radians, that other earthquakes give all records.
+
+    It has two parts that no number of stations averages away. The power taken off for them may be
+    wrong. And an earthquake near the event, in place and time, reaches every station alike, so
+    that an error of its gain changes every station's spectrum alike.
+    """
+    source_power = np.maximum(signal_to_noise * comparison.noise, np.finfo(float).tiny)
+    weight = weight / (1 + AMPLE_SIGNAL / np.maximum(signal_to_noise, np.finfo(float).eps))
+    share = weight / np.maximum(weight.sum(axis=0), np.finfo(float).tiny)
+    power = (share * comparison.others / source_power).sum(axis=0)
+    alike = np.abs((share * comparison.mimicry / np.sqrt(source_power)).sum(axis=0))
+    return np.hypot(OTHERS_POWER_ERROR * power / 2, alike / np.sqrt(2))
 
 
 def network_delay(frequency: Array, correlation: Complex, weight: Array) -> Array:

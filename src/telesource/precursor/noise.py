@@ -4,6 +4,7 @@ import numpy as np
 
 from telesource.arrays import Array
 from telesource.precursor.bands import Bands
+from telesource.precursor.spectrum import phase_scale
 from telesource.tapers import taper
 
 SHORTEST_NOISE = 3600.0
@@ -11,6 +12,10 @@ SHORTEST_NOISE = 3600.0
 LEAST_CONTRAST = 0.5
 # Noise before the event is not believed where it is this many times the misfit after it.
 MOST_EXCESS = 2.0
+# Nor where other earthquakes make up this share of it.
+MOST_PASSING = 0.5
+# The errors that other earthquakes cause change over about this range of frequency (Hz).
+OTHERS_RANGE = 0.002
 
 
 def density(bands: Bands, traces: Array, window: Array) -> Array:
@@ -19,8 +24,12 @@ def density(bands: Bands, traces: Array, window: Array) -> Array:
     return bands.power(bands.transform(traces * window)) / energy
 
 
-def noise_before(bands: Bands, motion: Array, elapsed: Array) -> Array:
-    """Noise in the records before the origin; NaN where less than an hour was recorded."""
+def noise_before(bands: Bands, motion: Array, others: Array | None, elapsed: Array) -> Array:
+    """Steady noise before the origin; NaN where less than an hour was recorded.
+
+    What is left of `others`, the other earthquakes, is not steady. It is taken off, and where it
+    is most of the record, the rest is not known.
+    """
     before = (elapsed < 0) & (elapsed > -bands.size * bands.interval)
     noise = np.full((len(motion), len(bands.centres)), np.nan)
     length = np.isfinite(motion[:, before]).sum(axis=1) * bands.interval
@@ -28,17 +37,21 @@ def noise_before(bands: Bands, motion: Array, elapsed: Array) -> Array:
         span = length[enough]
         window = taper(elapsed[before], -span, np.zeros_like(span), span / 4, span / 4)
         noise[enough] = density(bands, np.nan_to_num(motion[enough][:, before]), window)
+        if others is not None:
+            passing = density(bands, others[enough][:, before], window)
+            noise[enough] -= np.where(passing < MOST_PASSING * noise[enough], passing, np.nan)
     return noise
 
 
 def noise_during(
-    bands: Bands, observed: Array, synthetic: Array, start: Array, end: Array
+    bands: Bands, observed: Array, synthetic: Array, others: Array | None, start: Array, end: Array
 ) -> tuple[Array, Array]:
     """An estimate of the noise from the event's own record, and an upper bound on it.
 
     The bound is the part of the record's quieter half that no gain and delay of the synthetic
     explains. Much of that is path error. So where the signal decays, the estimate is what the
     quieter half holds beyond its share of the signal's power, which phase errors do not change.
+    What is left of `others`, the other earthquakes, counts in neither.
     """
     elapsed = bands.interval * np.arange(observed.shape[-1], dtype=float)
     middle, edge = (start + end) / 2, (end - start) / 8
@@ -51,6 +64,9 @@ def noise_during(
     cross = bands.cross(record, model) / energy
     gain = cross.sum(axis=0) / signal.sum(axis=0)
     misfit = power - 2 * (cross * gain.conj()).real + np.abs(gain) ** 2 * signal
+    if others is not None:
+        passing = bands.power(bands.transform(others * halves)) / energy
+        power, misfit = np.maximum(power - passing, 0), np.maximum(misfit - passing, misfit / 4)
     order = np.argsort(signal, axis=0)
     (quiet, loud), (weak, strong), (bound, _) = (
         np.take_along_axis(values, order, axis=0) for values in (power, signal, misfit)
@@ -58,6 +74,13 @@ def noise_during(
     contrast = np.minimum(weak / strong, LEAST_CONTRAST)
     excess = np.clip((quiet - contrast * loud) / (1 - contrast), 0, bound)
     return np.where(contrast < LEAST_CONTRAST, excess, bound), bound
+
+
+def others_covariance(frequency: Array, shared_error: Array) -> Array:
+    """The covariance of a stacked spectrum from its channels' `shared_error` (channel, band)."""
+    size = (np.nanmax(shared_error, axis=0) * phase_scale(frequency)).ravel()
+    correlation = np.exp(-np.abs(frequency[:, None] - frequency) / OTHERS_RANGE)
+    return np.kron(np.eye(2), correlation) * np.outer(size, size)
 
 
 def choose_noise(before: Array, during: Array, bound: Array) -> tuple[Array, Array]:

@@ -44,6 +44,7 @@ SITES_AT_ONCE = 50
 EDGE_SLACK = 0.0002
 # The part of the records that is kept for figures: its length (s), and every how many samples.
 SHOWN_LENGTH, SHOWN_STEP = 10800.0, 2
+NOISY = "too noisy at long periods"
 CHANNEL_FACTS = ("component", "site", "station_latitude", "station_longitude", "distance")
 
 
@@ -53,8 +54,15 @@ class Traces(NamedTuple):
     elapsed: Array
     observed: Array
     synthetic: Array
+    others: Array | None
+    """A waveform as large as what is left of other earthquakes in `observed`."""
     start: Array
     end: Array
+
+    def weighted(self, weight: Array) -> tuple[Array, Array, Array | None]:
+        """`observed`, `synthetic` and `others` under a further window."""
+        others = None if self.others is None else self.others * weight
+        return self.observed * weight, self.synthetic * weight, others
 
 
 class Measurement(NamedTuple):
@@ -65,6 +73,8 @@ class Measurement(NamedTuple):
     coherence: Array
     signal_to_noise: Array
     noise_error: Array
+    shared_error: Array
+    """What other earthquakes may do to all records of the channel's component alike."""
     clear: Mask
     """Coherent, away from nodes, and above the record's own noise: fit to judge the channel by."""
     usable: Mask
@@ -99,6 +109,7 @@ def measure_spectra(
     result = _channel_table(records, reason).merge(result.drop_vars("channel"))
     uncorrected = not (source.corrected or records.attrs.get("simulated"))
     result = result.assign(_facts(source, band, settings, uncorrected))
+    result = result.assign({name: each for name, each in records.items() if "other" in each.dims})
     return with_warnings(result, warnings_of(records))
 
 
@@ -142,14 +153,18 @@ def _traces(
     channels: xr.Dataset, synthetic: Array, bands: Bands, elapsed: Array, delay: float
 ) -> Traces:
     """Advance the records by `delay` (s), then taper and filter them and their synthetics alike."""
-    motion = channels["motion"].reindex(
+    advanced = channels.reindex(
         elapsed=elapsed + delay, method="nearest", tolerance=bands.interval / 2
     )
-    recorded = np.isfinite(motion.values)
+    recorded = np.isfinite(advanced["motion"].values)
     start, end = elapsed[recorded.argmax(axis=1)], elapsed[-1 - recorded[:, ::-1].argmax(axis=1)]
     window = record_window(elapsed, start, end)
-    observed = bands.low_pass(np.nan_to_num(motion.values) * window)
-    return Traces(elapsed, observed, bands.low_pass(synthetic * window), start, end)
+
+    def shaped(traces: Array) -> Array:
+        return bands.low_pass(np.nan_to_num(traces) * window)
+
+    others = shaped(advanced["other_left"].values) if "other_left" in channels else None
+    return Traces(elapsed, shaped(advanced["motion"].values), shaped(synthetic), others, start, end)
 
 
 def _measure(
@@ -169,13 +184,16 @@ def _measure(
     latitude, longitude = channels["station_latitude"], channels["station_longitude"]
     density = density_weights(latitude.values, longitude.values, CLUSTER_RADIUS)
     weight = density[:, None] * (radiation >= LEAST_RADIATION) * held
-    before = noise_before(bands, channels["motion"].values, channels["elapsed"].values)
+    others = channels["other_left"].values if "other_left" in channels else None
+    before = noise_before(bands, channels["motion"].values, others, channels["elapsed"].values)
     noise = choose_noise(before, *noise_during(bands, *traces[1:]))
     whole = _whole_record(traces, bands, noise, source, component, settings)
-    whole_result = _judge(whole, bands.centres, weight, settings)
+    whole_result = _judge(whole, bands.centres, weight, component, settings)
     orbit, complete = _first_orbit(traces, bands, noise, np.asarray(receivers.distance), component)
-    orbit_result = _judge(orbit, bands.centres, weight * complete, settings)
+    orbit_result = _judge(orbit, bands.centres, weight * complete, component, settings)
     reason = _reasons(whole_result, bands.centres, radiation, component, settings)
+    drowned = np.median(whole.others / np.maximum(whole.noise, np.finfo(float).tiny), axis=1) > 0.5
+    reason[drowned & (reason == NOISY)] = "too much is left of another earthquake"
     dims, kept = ("channel", "frequency"), (reason == "")[:, None]
     variables = {
         **_variables("", "whole record", whole_result, kept),
@@ -200,8 +218,7 @@ def _whole_record(
     weight = fading(traces.elapsed, settings.record_length)
     window = weight * record_window(traces.elapsed, traces.start, traces.end)
     modes = [source.modes.frequency[source.fundamentals(wave)] for wave in "ZT"]
-    observed, synthetic = traces.observed * weight, traces.synthetic * weight
-    return measure.compare(bands, observed, synthetic, window, noise, modes, component == "T")
+    return measure.compare(bands, *traces.weighted(weight), window, noise, modes, component == "T")
 
 
 def _first_orbit(
@@ -214,14 +231,17 @@ def _first_orbit(
     """R1 and G1, and the bands in which a record holds all of that wave."""
     start, end = first_orbit_times(distance, component)
     window = taper(traces.elapsed, start, end, ORBIT_MARGIN, ORBIT_MARGIN)
-    observed, synthetic = traces.observed * window, traces.synthetic * window
     held = (traces.start <= start + 2 * ORBIT_MARGIN) & (traces.end >= end - ORBIT_MARGIN)
     complete = held[:, None] & (bands.centres > FIRST_ORBIT_MIN_FREQUENCY)
-    return measure.compare(bands, observed, synthetic, window, noise), complete
+    return measure.compare(bands, *traces.weighted(window), window, noise), complete
 
 
 def _judge(
-    comparison: Comparison, frequency: Array, weight: Array, settings: SpectraSettings
+    comparison: Comparison,
+    frequency: Array,
+    weight: Array,
+    component: NDArray[np.str_],
+    settings: SpectraSettings,
 ) -> Measurement:
     """Turn a comparison into amplitudes and delays, and say which can be trusted."""
     coherence = np.abs(comparison.correlation)
@@ -229,12 +249,17 @@ def _judge(
     ratio = measure.expected_signal_to_noise(comparison, weight)
     usable = coherent & (ratio >= settings.min_signal_to_noise)
     guess = measure.network_delay(frequency, comparison.correlation, weight * usable)
+    shared = np.zeros(ratio.shape)
+    for letter in np.unique(component):
+        rows = component == letter
+        shared[rows] = measure.shared_error(comparison, ratio, weight * usable * rows[:, None])
     return Measurement(
         amplitude=np.sqrt(np.where(comparison.power > 0, comparison.power, np.nan)),
         phase_delay=measure.nearest_delay(2 * np.pi * frequency, comparison.correlation, guess),
         coherence=coherence,
         signal_to_noise=ratio,
         noise_error=measure.noise_error(ratio, comparison.samples),
+        shared_error=shared,
         clear=coherent & (comparison.power >= settings.min_signal_to_noise * comparison.noise),
         usable=usable,
     )
@@ -260,7 +285,7 @@ def _reasons(
     cases = [
         (faults != "", faults),
         (radiating.sum(axis=1) < LEAST_BANDS, "near a node of the radiation pattern"),
-        (loud.sum(axis=1) < LEAST_BANDS, "too noisy at long periods"),
+        (loud.sum(axis=1) < LEAST_BANDS, NOISY),
         (usable < np.maximum(LEAST_BANDS, loud.sum(axis=1) / 2), "not coherent with the synthetic"),
     ]
     conditions, reasons = zip(*cases, strict=True)
@@ -274,6 +299,7 @@ def _variables(prefix: str, window: str, found: Measurement, kept: Mask) -> Vari
         "coherence": (found.coherence, "1", "coherence with the synthetic"),
         "signal_to_noise": (found.signal_to_noise, "1", "expected signal power over noise power"),
         "noise_error": (found.noise_error, "1", "relative error of amplitude due to noise"),
+        "shared_error": (found.shared_error, "1", "the same, shared, due to other earthquakes"),
         "usable": (found.usable & kept, "1", "whether the band enters the stack"),
     }
     return {

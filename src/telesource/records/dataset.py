@@ -10,6 +10,7 @@ from telesource.netcdf import variable
 from telesource.records.band import QUANTITIES, UNITS, Band
 from telesource.records.channel import Channel
 from telesource.records.epoch import SIMULATED_NETWORK
+from telesource.records.motion import settled_time
 from telesource.records.screening import noise_before
 from telesource.records.sites import site_names
 from telesource.records.trace import Trace
@@ -50,6 +51,7 @@ def to_dataset(channels: Sequence[Channel], band: Band, site_radius: float) -> x
         "reason": texts([c.reason for c in channels], "why the channel was rejected"),
         "note": texts([_note(t) if t else "" for t in traces], "what was mended or assumed"),
         "start": numbers([t.start if t else np.nan for t in traces], "s", "first usable time"),
+        "settled": numbers([settled_time(c, band) for c in channels], "s", "end of its easing in"),
         "end": numbers([t.end if t else np.nan for t in traces], "s", "last usable time"),
         "noise": numbers([noise_before(c, band) for c in channels], unit, "rms before the first P"),
         "sensitivity_ratio": numbers(ratios, "1", "gain of the stages over the stated sensitivity"),
@@ -67,9 +69,12 @@ def warnings_of(dataset: xr.Dataset) -> tuple[str, ...]:
     return tuple(str(dataset.attrs.get("warnings", "")).splitlines())
 
 
-def with_warnings(dataset: xr.Dataset, sentences: Iterable[str]) -> xr.Dataset:
+def with_warnings(
+    dataset: xr.Dataset, sentences: Iterable[str], instead_of: Sequence[str] = ()
+) -> xr.Dataset:
     """The dataset with more warnings; empty and repeated ones are dropped."""
-    every = dict.fromkeys(filter(None, [*warnings_of(dataset), *sentences]))
+    kept = [sentence for sentence in warnings_of(dataset) if sentence not in instead_of]
+    every = dict.fromkeys(filter(None, [*kept, *sentences]))
     return dataset.assign_attrs(warnings="\n".join(every))
 
 

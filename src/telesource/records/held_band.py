@@ -89,15 +89,20 @@ def find_held_band(spectra: Sequence[Array], band: Band) -> tuple[Band, list[str
     warnings, delay = [], 0.0
     if lowpass := _lowpass(frequency, level, REFERENCE[band.name]):
         band, delay = band.within(0, lowpass.untouched), LOWPASS_DELAY / lowpass.falling
-        warnings.append(
+        warnings += [
             f"The records fade above {_hertz(lowpass.falling)}, as after a low-pass filter that "
-            f"is not stated. They are trusted up to {_hertz(lowpass.untouched)}, and if the "
-            f"filter is causal, times are late by some {delay:.2g} s."
-        )
+            f"is not stated. They are trusted up to {_hertz(lowpass.untouched)}.",
+            delay_warning(delay),
+        ]
     if lowest := _highpass(frequency, level, REFERENCE[band.name][0]):
         band = band.within(lowest, np.inf)
         warnings.append(highpass_warning(lowest))
     return band, warnings, delay
+
+
+def delay_warning(delay: float) -> str:
+    """What to say of a low-pass that may delay the records by `delay` s."""
+    return f"If that low-pass filter is causal, times are late by some {float(f'{delay:.2g}'):g} s."
 
 
 def highpass_warning(lowest: float) -> str:

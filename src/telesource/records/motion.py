@@ -25,6 +25,7 @@ RAYLEIGH_COVER = 300.0  # s after the slowest part of the first Rayleigh wave
 SETTLING_PERIODS = 0.3  # of the high-pass corner: the most that is spent on easing in
 QUIET_SHARE = 0.6  # of the time before the first arrival, likewise
 MIN_DRIFT_TIME = 100.0  # s
+CLIP_RECOVERY = 3600.0  # s that a sensor is distrusted after it clips
 
 
 def needed_span(channel: Channel, component: str, band: Band) -> tuple[float, float, str]:
@@ -47,7 +48,10 @@ def check_cover(trace: Trace, span: tuple[float, float, str]) -> None:
 
 
 def unbroken(trace: Trace, span: tuple[float, float, str]) -> Trace:
-    """The faultless stretch in which the waves of `span` begin. Clipping ends it for good."""
+    """The faultless stretch in which the waves of `span` begin. Clipping ends it for good.
+
+    Only from an earlier earthquake's clipping can a sensor have recovered.
+    """
     stretches = runs(np.isfinite(trace.samples))
     begun = stretches[trace.start + trace.interval * stretches[:, 0] <= span[0]]
     first, stop = begun[-1] if len(begun) else (0, len(trace.samples))
@@ -59,8 +63,13 @@ def unbroken(trace: Trace, span: tuple[float, float, str]) -> Trace:
     kept = Trace(trace.time(first), trace.interval, trace.samples[first:stop], faults, notes)
     if cause and kept.start > span[0] - 2 * ARRIVAL_ERROR:
         raise Rejection(f"{cause}, just before the first waves")
-    if len(limited := np.flatnonzero(clipped(kept.samples))):
-        kept = kept.until(kept.time(limited[0]), "clipping")
+    limited = kept.elapsed[clipped(kept.samples)]
+    if len(early := limited[limited < span[0] - 2 * CLIP_RECOVERY]):
+        first = kept.index(early[-1] + CLIP_RECOVERY)
+        notes = (*notes, f"starts after clipping at {early[-1]:.0f} s")
+        kept = replace(kept, start=kept.time(first), samples=kept.samples[first:], notes=notes)
+    if len(limited) > len(early):
+        kept = kept.until(limited[len(early)], "clipping")
     check_cover(kept, span)
     return kept
 
@@ -69,7 +78,6 @@ def ground_motion(counts: Trace, response: Response, band: Band, arrivals: list[
     """Motion in SI on the band's grid, whose times are multiples of its interval."""
     if counts.interval * band.lowpass > 0.5 * (1 + 1e-3):
         raise Rejection(f"sampled every {counts.interval:g} s, too slowly for this band")
-    onset = next((time for time in arrivals if time + ARRIVAL_ERROR >= counts.start), counts.start)
     first = np.ceil(counts.start / band.interval - 1e-6)
     count = int(np.floor(counts.end / band.interval + 1e-6) - first) + 1
 
@@ -81,7 +89,7 @@ def ground_motion(counts: Trace, response: Response, band: Band, arrivals: list[
         return band.response(frequency) * np.where(np.isfinite(inverse), inverse, 0)
 
     samples = filter_to_grid(
-        _from_rest(counts, onset - ARRIVAL_ERROR, band),
+        _from_rest(counts, _easing(counts.start, arrivals, band), band),
         counts.interval,
         transfer=transfer,
         padding=band.ringing,
@@ -92,16 +100,30 @@ def ground_motion(counts: Trace, response: Response, band: Band, arrivals: list[
     return replace(counts, start=first * band.interval, interval=band.interval, samples=samples)
 
 
-def _from_rest(counts: Trace, quiet_until: float, band: Band) -> Array:
+def settled_time(channel: Channel, band: Band) -> float:
+    """The time (s) from which a channel's motion has its full size; NaN if it has none."""
+    if channel.motion is None:
+        return np.nan
+    start = channel.motion.start
+    return start + _easing(start, [channel.p_time, channel.s_time], band)
+
+
+def _easing(start: float, arrivals: list[float], band: Band) -> float:
+    """How long (s) a record that begins at `start` is eased in, before its first arrival."""
+    onset = next((time for time in arrivals if time + ARRIVAL_ERROR >= start), start)
+    quiet = QUIET_SHARE * (onset - ARRIVAL_ERROR - start)
+    return float(np.clip(quiet, 0, SETTLING_PERIODS / band.highpass))
+
+
+def _from_rest(counts: Trace, easing: float, band: Band) -> Array:
     """Counts without the offset and drift of their start, and eased in over that start.
 
     A fit to the whole record would move earthquake signal to before the origin.
     """
-    quiet = QUIET_SHARE * (quiet_until - counts.start)
-    count = max(1, counts.index(counts.start + min(quiet, SETTLING_PERIODS / band.highpass)))
+    count = max(1, counts.index(counts.start + easing))
     weights = np.hanning(count + 2)[1:-1]
     samples = counts.samples - np.average(counts.samples[:count], weights=weights)
-    if band.name == "long" and quiet >= MIN_DRIFT_TIME:  # body displacement would keep the slope
+    if band.name == "long" and easing >= MIN_DRIFT_TIME:  # body displacement would keep the slope
         lag = np.arange(len(samples)) - (count - 1) / 2
         samples -= lag * (weights * lag[:count] @ samples[:count]) / (weights @ lag[:count] ** 2)
     samples[:count] *= ramp(np.arange(count, dtype=float), 0, count)

@@ -16,7 +16,7 @@ from telesource.records.dataset import to_dataset, with_warnings
 from telesource.records.epoch import Code
 from telesource.records.held_band import acceleration_spectrum, find_held_band, require_width
 from telesource.records.holdings import Holdings
-from telesource.records.interference import Intruder, find_intruders
+from telesource.records.interference import UNCLEANED, Intruder, find_intruders, until_intrusion
 from telesource.records.left_in import pass_band
 from telesource.records.motion import check_cover, ground_motion, needed_span, unbroken
 from telesource.records.rejection import Rejection, commonest_reason
@@ -75,9 +75,14 @@ def prepare_records(
         if (reason := other_quantity(code))
     ]
     channels.sort(key=lambda channel: channel.name)
-    channels = check_polarities(screen(channels, band, limits), band, settings.site_radius)
+    large = [
+        each for each in intruders if band_name == "long" and each.size >= settings.interference
+    ]
+    channels = screen(channels, band, limits, shaken=any(each.delay < 0 for each in large))
+    channels = check_polarities(channels, band, settings.site_radius)
     channels += [Channel(name, reason=cause) for name, cause in task.archive.unreadable.items()]
     records = to_dataset(channels, band, settings.site_radius)
+    records = with_warnings(records, [UNCLEANED] if large else [])
     try:
         if not records["used"].any():
             raise NoResult(_status(channels, holdings))
@@ -122,7 +127,7 @@ def _best_stream(task: _Task, streams: Streams) -> list[Channel]:
             ]
         else:
             rotated = rotate([_recorded_channel(task, code) for code in codes])
-            found = [_covering(channel, task.band) for channel in rotated]
+            found = [_covering(task, channel) for channel in rotated]
         kept += [
             c.rejected(_SPARE.format(usable[c.component])) if c.component in usable else c
             for c in found
@@ -150,11 +155,6 @@ def _usable_counts(task: _Task, code: Code, channel: Channel) -> Trace:
     window = -task.limits.before, task.limits.after
     counts = read_counts(task.archive, code, task.event.timestamp, window, task.settings)
     counts = fill_gaps(counts, task.limits.max_gap)
-    for intruder in task.intruders:
-        arrival = intruder.arrival(channel.latitude, channel.longitude)
-        if arrival < channel.p_time:
-            raise Rejection(f"{intruder} at {intruder.delay:.0f} s still shakes the station")
-        counts = counts.until(arrival, str(intruder))
     try:
         return unbroken(counts, needed_span(channel, channel.component, task.band))
     except Rejection:
@@ -163,14 +163,18 @@ def _usable_counts(task: _Task, code: Code, channel: Channel) -> Trace:
         return unbroken(counts, needed_span(channel, "R", task.band))  # no S, but perhaps P
 
 
-def _covering(channel: Channel, band: Band) -> Channel:
-    """Rotation keeps only the time that two horizontals share, which may be too little."""
+def _covering(task: _Task, channel: Channel) -> Channel:
+    """Too little may be left by rotation, which needs both horizontals, or by another event."""
+    if channel.motion is None:
+        return channel
+    motion = channel.motion
+    if task.band.name == "body":
+        motion = until_intrusion(channel, task.intruders, task.settings.interference)
     try:
-        if channel.motion is not None:
-            check_cover(channel.motion, needed_span(channel, channel.component, band))
+        check_cover(motion, needed_span(channel, channel.component, task.band))
     except Rejection as rejection:
         return channel.rejected(rejection)
-    return channel
+    return replace(channel, motion=motion)
 
 
 def _status(channels: list[Channel], holdings: Holdings) -> str:

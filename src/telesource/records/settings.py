@@ -101,7 +101,8 @@ class PrepareSettings(Settings):
     interference: float = Field(
         default=0.1,
         gt=0,
-        description="Size, relative to the event, from which another earthquake spoils a record",
+        description="Amplitude, relative to the event's, from which another earthquake's waves end "
+        "a record; at long periods, what is left of them after subtraction",
     )
     site_radius: float = Field(
         default=2.0, ge=0, description="Sensors within this distance count as one station (km)"

@@ -1,0 +1,1 @@
+"""Prepared long-period records, set beside synthetics: other earthquakes and unstated filters."""
