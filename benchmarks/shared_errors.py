@@ -1,0 +1,119 @@
+"""The errors that all stations share, on real records and on those of SPECFEM.
+
+    python -m benchmarks.shared_errors [shared]
+
+The first table is the network's delay less Global CMT's centroid shift. The second compares each
+Rayleigh wave with itself one orbit later, which tests the mean velocity without any source.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from telesource.arrays import Array
+from telesource.catalog.ndk import event_from_record, read_ndk
+from telesource.earth.crust import load_crust
+from telesource.earth.data import EarthStore
+from telesource.earth.modes.cache import cached_modes
+from telesource.earth.modes.model import prem
+from telesource.earth.paths.corrections import correct_paths
+from telesource.earth.paths.mantle import load_mantle
+from telesource.earth.paths.model import build_path_model
+from telesource.earth.paths.phase_maps import load_phase_maps
+from telesource.files import cache_folder
+from telesource.geometry import KM_PER_DEGREE
+from telesource.precursor.point_source import PointSource
+from telesource.precursor.spectra import measure_spectra
+from telesource.precursor.spectra_settings import SpectraSettings
+from telesource.precursor.stack import stack_spectra
+from telesource.records.band import Band
+from telesource.records.holdings import Holdings
+from telesource.records.prepare import prepare_records
+from telesource.records.settings import PrepareSettings
+from telesource.synthetics.modesum import seismograms
+from telesource.units import METRES_PER_KM
+
+UNITS = {
+    "illapel-3d": "m",
+    "bougainville-2017": None,
+    "illapel-2015": None,
+    "charlie-gibbs-2015": "m",
+    "chiapas-2017": "m",
+    "okhotsk-2008": "m",
+    "loyalty-2017": None,
+}
+FILTERS = {"chiapas-2017": [{"highpass": 0.002, "lowpass": 0.01, "poles": 4}]}
+LOCAL_ONLY = dict.fromkeys(("s40rts", "crust1", "ma2014", "trampert1996"), "no-such-folder")
+FREQUENCIES = np.arange(1.5, 11) / 1000  # Hz
+WINDOW, BAND_WIDTH = 450.0, 0.0006  # s and Hz, half-widths
+LEAST_COHERENCE, LEAST_PAIRS = 0.9, 10
+
+
+def orbit_errors(records: xr.Dataset, source: PointSource, frequency: Array) -> Array:
+    """How much later (s per s of travel) waves return after one orbit than the synthetics do.
+
+    It is the median over R3 against R1 and R4 against R2, on vertical records.
+    """
+    elapsed = records["elapsed"].values[records["elapsed"].values >= 0]
+    observed = records["motion"].sel(elapsed=elapsed).values
+    receivers, branch = source.receivers(records), source.fundamentals("Z")
+    setup = source.modes, source.source, source.tensor, receivers, elapsed
+    summed = seismograms(*setup, perturbation=source.perturbation(records))
+    synthetic = Band.of(records).apply(summed[:, 0])
+    distance = np.asarray(receivers.distance)
+    arcs = np.array([distance, 360 - distance, 360 + distance, 720 - distance])
+    bins = np.fft.rfftfreq(len(elapsed), elapsed[1] - elapsed[0])
+    errors = np.full(len(frequency), np.nan)
+    for index, centre in enumerate(frequency):
+        speed = np.interp(
+            centre, source.modes.frequency[branch], source.modes.group_velocity[branch]
+        )
+        arrival = arcs * KM_PER_DEGREE * METRES_PER_KM / speed
+        window = np.exp(-(((elapsed - arrival[..., None]) / max(WINDOW, 2 / centre)) ** 4))
+        gain = np.exp(-(((bins - centre) / BAND_WIDTH) ** 2))
+        one, other = (np.fft.rfft(np.nan_to_num(x) * window) * gain for x in (observed, synthetic))
+        scale = np.linalg.norm(one, axis=-1) * np.linalg.norm(other, axis=-1)
+        cross = (one * other.conj()).sum(axis=-1) / np.maximum(scale, np.finfo(float).tiny)
+        good = (np.abs(cross) > LEAST_COHERENCE) & (arrival + WINDOW < records["end"].values)
+        delay = -np.angle(cross[2:] * cross[:2].conj()) / (2 * np.pi * centre)
+        pairs = (delay / (arrival[2:] - arrival[:2]))[good[2:] & good[:2]]
+        if len(pairs) >= LEAST_PAIRS:
+            errors[index] = np.median(pairs)
+    return errors
+
+
+def main(shared: Path) -> None:
+    """Print the tables."""
+    modes, store = (
+        cached_modes(prem(), 0.02, cache_folder()),
+        EarthStore(shared / "earth", urls=LOCAL_ONLY),
+    )
+    crust = load_crust(store)
+    model = build_path_model(modes, load_mantle(store), crust, load_phase_maps(store))
+    settings = PrepareSettings.model_validate({"filters": FILTERS})
+    delays, moments, orbits = {}, {}, {}
+    for name, units in UNITS.items():
+        folder = shared / "records" / name
+        event = event_from_record(read_ndk(folder / "event.ndk").iloc[0], name)
+        event, cmt = event.model_copy(update={"units": units}), event.require_cmt()
+        records = prepare_records(Holdings.of_folder(folder), event, "long", settings)
+        records = records.isel(channel=(records["component"] == "Z").values)
+        source = PointSource.on_paths(cmt, modes, correct_paths(event, records, model, crust))
+        spectra = measure_spectra(records, source, SpectraSettings())
+        if stack := stack_spectra(spectra):
+            amplitude, delay = stack.spectrum.values[:, : len(FREQUENCIES)]
+            delays[name] = delay - cmt.centroid_shift
+            moments[name] = np.exp(amplitude) / cmt.scalar_moment
+        used = records.sel(channel=spectra["channel"].values[spectra["used"].values])
+        orbits[name] = 1e4 * orbit_errors(used, source, FREQUENCIES)
+    tables = {"Delay (s)": delays, "Orbit's delay (1e-4)": orbits, "Moment / CMT": moments}
+    for title, rows in tables.items():
+        table = pd.DataFrame(rows, index=(1000 * FREQUENCIES).round(1)).T.dropna(how="all")
+        print(f"{title}, by frequency in mHz\n{table.round(2).to_string()}\n")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parents[2] / "shared")
