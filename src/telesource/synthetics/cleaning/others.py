@@ -79,7 +79,7 @@ def without_others(
         other_removed=(taken, "1", "share of its power subtracted, 2 to 10 mHz"),
     )
     subtracted = variable((), True, "1", "whether `motion` has had them subtracted")
-    channels = channels.assign(waveforms | listing, other_subtracted=subtracted)
+    channels = channels.assign(waveforms | listing | {"other_subtracted": subtracted})
     if share < tolerance**2:
         return channels
     warning = (
