@@ -40,7 +40,7 @@ survey: null
   # sample: {}
   #   The most events to keep of a group, chosen at random but reproducibly
 
-# Unless a row names its own: precursor, radial, tensor, bodywave, location
+# Unless a row names its own: precursor, centroid, radial, tensor, bodywave, location
 analyses: [precursor]
 
 # ndk files or URLs, gzipped or not; null means Global CMT
@@ -635,6 +635,21 @@ calibration:
   max_mechanism_error: 15.0
   # Size of the unknown path errors; 1 matches real records
   path_error: 1.0
+
+# Our own centroid and tensor
+centroid:
+  # When precursor and tensor rest on it: for events with no CMT solution, always, or never
+  use: unmatched
+  # Components to invert
+  components: [Z, R, T]
+  # No band reaches below this frequency (Hz)
+  min_frequency: 0.001
+  # No band reaches above this frequency (Hz)
+  max_frequency: 0.02
+  # Longest record, from the origin time (h)
+  hours: 3.0
+  # Fewest stations that give a result
+  min_stations: 4
 
 # Radial modes
 radial:

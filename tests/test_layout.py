@@ -13,7 +13,7 @@ from telesource import __version__
 from tests.fixtures.workflow import ROOT
 
 LIBRARY = ROOT / "src/telesource"
-ANALYSES = {"precursor", "isotropic", "bodywave", "location", "seismicity"}
+ANALYSES = {"precursor", "centroid", "isotropic", "bodywave", "location", "seismicity"}
 BASE = {"catalog", "earth", "records"}
 MAY_IMPORT = {
     "": set(),

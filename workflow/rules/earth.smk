@@ -53,7 +53,7 @@ rule build_path_model:
 rule correct_paths:
     """Average the structure along one event's paths, and look up the crust at its source."""
     input:
-        event="<results>/events/{id}/event.json",
+        event=study.source_event,
         records="<results>/events/{id}/records_long.nc",
         path_model="<results>/earth/path_model.nc" if corrections.enabled else [],
         crust=crust_file,

@@ -1,7 +1,7 @@
 rule invert_tensor:
     """Invert for the moment tensor band by band, and judge its trace against model error."""
     input:
-        event="<results>/events/{id}/event.json",
+        event=study.source_event,
         records="<results>/events/{id}/records_long.nc",
         paths="<results>/events/{id}/paths.nc",
         modes="<results>/earth/modes.nc",

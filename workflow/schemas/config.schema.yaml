@@ -463,6 +463,32 @@ $defs:
         default: null
         description: Simulate the catalogue, in `region` from `start` to `end`
     type: object
+  CentroidSettings:
+    additionalProperties: false
+    description: The centroid inversion, and its use by the precursor and tensor analyses.
+    properties:
+      use:
+        default: unmatched
+        description: 'When precursor and tensor rest on it: for events with no CMT solution, always, or
+          never'
+        enum: [unmatched, always, never]
+        type: string
+      components:
+        default: [Z, R, T]
+        description: Components to invert
+        items:
+          enum: [Z, R, T]
+          type: string
+        minItems: 1
+        type: array
+      min_frequency: {default: 0.001, description: No band reaches below this frequency (Hz), minimum: 0.0005,
+        type: number}
+      max_frequency: {default: 0.02, description: No band reaches above this frequency (Hz), maximum: 0.02,
+        type: number}
+      hours: {default: 3.0, description: 'Longest record, from the origin time (h)', maximum: 12, minimum: 0.5,
+        type: number}
+      min_stations: {default: 4, description: Fewest stations that give a result, minimum: 4, type: integer}
+    type: object
   CorrectionSettings:
     additionalProperties: false
     description: The `corrections` section of a study.
@@ -1382,7 +1408,7 @@ properties:
     description: Events chosen from the CMT catalogue, besides those listed
   analyses:
     default: [precursor]
-    description: 'Unless a row names its own: precursor, radial, tensor, bodywave, location'
+    description: 'Unless a row names its own: precursor, centroid, radial, tensor, bodywave, location'
     items:
       enum: [precursor, radial, tensor, bodywave, location, centroid]
       type: string
@@ -1464,6 +1490,7 @@ properties:
   precursor: {$ref: '#/$defs/PrecursorSettings', description: The slow-precursor test}
   moment_rate: {$ref: '#/$defs/MomentRateSettings', description: Source time function}
   calibration: {$ref: '#/$defs/CalibrationSettings', description: The calibrate target}
+  centroid: {$ref: '#/$defs/CentroidSettings', description: Our own centroid and tensor}
   radial: {$ref: '#/$defs/RadialSettings', description: Radial modes}
   tensor: {$ref: '#/$defs/TensorSettings', description: Moment-tensor spectra}
   location: {$ref: '#/$defs/LocationSettings', description: Relocation}

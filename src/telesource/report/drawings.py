@@ -12,6 +12,7 @@ from telesource.netcdf import OK
 from telesource.report.figures import (
     bodywave,
     calibration,
+    centroid,
     experiments,
     foreshocks,
     location,
@@ -39,6 +40,7 @@ _SAVING: dict[str, Any] = {
 _DRAW = {
     "bodywave": bodywave.draw,
     "calibration": calibration.draw,
+    "centroid": centroid.draw,
     "experiments": experiments.draw,
     "foreshocks": foreshocks.draw,
     "location": location.draw,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from telesource.report.findings import (
     bodywave,
     calibration,
+    centroid,
     experiments,
     foreshocks,
     location,
@@ -43,6 +44,13 @@ SECTIONS = {
         quantities=precursor.QUANTITIES,
     ),
     "moment_rate": Section("Source time function", "Ihmlé & Jordan (1994)", moment_rate.finding),
+    "centroid": Section(
+        "Centroid",
+        "Dziewonski, Chou & Woodhouse (1981)",
+        centroid.finding,
+        "centroid",
+        quantities=centroid.QUANTITIES,
+    ),
     "radial": Section(
         "Radial modes", "Okal (1996)", radial.finding, "radial", quantities=radial.QUANTITIES
     ),

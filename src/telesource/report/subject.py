@@ -1,7 +1,7 @@
 """What the report knows of one event, one catalogue study or the study as a whole."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from telesource.report.sections import SECTIONS
 
 FAILED = "failed"
 NO_RESULT = "no result"
+ON_OWN_CENTROID = "This rests on our own centroid, which takes the catalogue's place here."
 STUDY = "study"  # the name of the subject that holds the survey and the experiments
 
 
@@ -54,8 +55,10 @@ class Subject:
 
     @cached_property
     def event(self) -> Event | None:
-        """The event, if the subject is one and was resolved."""
-        return next((read_event(f) for f in self.finished if f.name == "event.json"), None)
+        """The event, if the subject is one and was resolved, with the solution that it rests on."""
+        files = {file.name: file for file in self.finished}
+        file = files.get("source.json", files.get("event.json"))
+        return None if file is None else read_event(file)
 
     @property
     def simulated(self) -> bool:
@@ -69,11 +72,18 @@ class Subject:
             return self.results[section].attrs["status"]
         return f"{FAILED}: {self.failure or 'not computed'}"
 
+    def is_aside(self, section: str) -> bool:
+        """Whether the section was not asked for, and nothing rests on it."""
+        return section in self.results and bool(self.results[section].attrs.get("aside"))
+
     def finding(self, section: str) -> Finding:
         """The section's answer, or why there is none."""
         status = self.status(section)
         if status == OK or (section == "foreshocks" and section in self.results):  # it has parts
-            return SECTIONS[section].finding(self.results)
+            finding = SECTIONS[section].finding(self.results)
+            if self.results[section].attrs.get("own_centroid"):
+                return replace(finding, answer=f"{finding.answer} {ON_OWN_CENTROID}")
+            return finding
         verdict = NO_RESULT if section in self.results else FAILED
         reason = status.removeprefix(f"{FAILED}: ")
         return Finding(verdict, f"The reason: {reason.rstrip('.')}.")

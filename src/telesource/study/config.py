@@ -7,6 +7,7 @@ from pydantic import Field, StringConstraints
 from telesource.bodywave.settings import BodywaveSettings, OuterRiseScenario
 from telesource.catalog.event_list import ID_PATTERN, Analysis
 from telesource.catalog.query_settings import SurveyQuery
+from telesource.centroid.settings import CentroidSettings
 from telesource.earth.modes.settings import ModeSettings
 from telesource.earth.paths.settings import CorrectionSettings
 from telesource.earth.settings import EarthSettings
@@ -69,7 +70,8 @@ class Config(Settings):
     analyses: Annotated[tuple[Analysis, ...], OneOrMore] = Field(
         default=("precursor",),
         min_length=1,
-        description="Unless a row names its own: precursor, radial, tensor, bodywave, location",
+        description="Unless a row names its own: precursor, centroid, radial, tensor, bodywave, "
+        "location",
     )
     cmt_catalog: Annotated[tuple[Source, ...], OneOrMore] | None = Field(
         default=None, description="ndk files or URLs, gzipped or not; null means Global CMT"
@@ -114,6 +116,7 @@ class Config(Settings):
     precursor: PrecursorSettings = _section(PrecursorSettings, "The slow-precursor test")
     moment_rate: MomentRateSettings = _section(MomentRateSettings, "Source time function")
     calibration: CalibrationSettings = _section(CalibrationSettings, "The calibrate target")
+    centroid: CentroidSettings = _section(CentroidSettings, "Our own centroid and tensor")
     radial: RadialSettings = _section(RadialSettings, "Radial modes")
     tensor: TensorSettings = _section(TensorSettings, "Moment-tensor spectra")
     location: LocationSettings = _section(LocationSettings, "Relocation")

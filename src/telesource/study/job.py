@@ -157,7 +157,7 @@ class Job:
     def _write(self, dataset: xr.Dataset, path: Path) -> None:
         from telesource.netcdf import write_result
 
-        provenance = self._provenance
+        provenance: dict[str, Any] = dict(self._provenance)
         simulated = self._simulated or bool(dataset.attrs.get("simulated"))
         if self.input.get("event"):
             simulated |= self.event.simulated
@@ -165,6 +165,8 @@ class Job:
                 "event_id": self.event.id,
                 "origin_time": f"{self.event.time.isoformat()}Z",
             }
+            if self.event.cmt is not None and self.event.cmt.own:
+                provenance |= {"own_centroid": 1}
         write_result(dataset.assign_attrs(provenance, simulated=int(simulated)), path)
 
     @cached_property

@@ -18,6 +18,7 @@ from telesource.study.loading import load_config
 
 EVENT_FILES = {
     "precursor": ("spectra.nc", "precursor.nc", "moment_rate.nc"),
+    "centroid": ("centroid.nc", "centroid.quakeml", "centroid.cmtsolution", "source.json"),
     "radial": ("radial.nc",),
     "tensor": ("tensor.nc",),
     "bodywave": ("bodywave.nc", "bodywave.quakeml", "CMTSOLUTION"),
@@ -29,12 +30,15 @@ CATALOG_FILES = ("foreshocks.nc", "catalog.nc")
 OPEN_END = "2099-12-31"
 HOLDINGS = {
     "precursor": "long",
+    "centroid": "long",
     "tensor": "long",
     "radial": "radial",
     "bodywave": "body",
     "location": "picks",
 }
 """The records that each analysis needs."""
+ON_A_CENTROID = ("precursor", "tensor")
+"""The analyses that can rest on our own centroid in place of a catalogue's."""
 
 
 class Study:
@@ -53,7 +57,11 @@ class Study:
         config = self.config
         if config.events and not self.listed and config.survey is None:
             raise InputError("the list has no events", config.events)
-        by_event = {"scenarios": {*config.scenarios}, "bodywave.events": {*config.bodywave.events}}
+        by_event = {
+            "scenarios": {*config.scenarios},
+            "bodywave.events": {*config.bodywave.events},
+            "prepare.filters": {*config.prepare.filters} - {"*"},
+        }
         for key, ids in by_event.items():
             if unknown := sorted(ids - self.listed.keys()):
                 raise InputError(f"{key}: the event list has no id {unknown[0]!r}")
@@ -91,6 +99,30 @@ class Study:
         """The analyses asked for one event, in a fixed order."""
         asked = self.find(event_id).analyses or self.config.analyses
         return tuple(analysis for analysis in EVENT_FILES if analysis in asked)
+
+    def may_rest_on_centroid(self, event_id: str) -> bool:
+        """Whether the event's analyses must wait for our centroid.
+
+        Whether the catalogue has a match shows only once jobs run, so every row that could do
+        without one counts.
+        """
+        row, analyses, use = self.find(event_id), self.analyses(event_id), self.config.centroid.use
+        if use == "never" or not set(analyses) & set(ON_A_CENTROID):
+            return False
+        unsure = lookup_for(row, analyses) == "optional" and row.moment_tensor is None
+        return use == "always" or unsure
+
+    def runs(self, event_id: str) -> tuple[str, ...]:
+        """The analyses asked for one event, and the centroid where it is needed or compared.
+
+        It is compared for the events that are listed without a solution, and not for a survey's.
+        """
+        row, analyses = self.find(event_id), set(self.analyses(event_id))
+        looked_up = event_id in self.listed and row.cmt is None and row.moment_tensor is None
+        compared = looked_up and self.config.centroid.use != "never" and analyses & {*ON_A_CENTROID}
+        if compared or self.may_rest_on_centroid(event_id):
+            analyses.add("centroid")
+        return tuple(analysis for analysis in EVENT_FILES if analysis in analyses)
 
     def row(self, wildcards: Any) -> dict[str, Any]:
         """What resolving an event depends on. Its place in the list is left out."""
@@ -167,13 +199,18 @@ class Study:
         asked = analysis in self.analyses(wildcards.id)
         return f"{self.results}/events/{wildcards.id}/{name}" if asked else []
 
+    def source_file(self, event_id: str) -> str:
+        """The event with the solution that the long-period analyses rest on."""
+        name = "source.json" if self.may_rest_on_centroid(event_id) else "event.json"
+        return f"{self.results}/events/{event_id}/{name}"
+
     def source_event(self, wildcards: Any) -> str:
-        """The event with the solution that the long-period analyses rest on, as an input."""
-        return f"{self.results}/events/{wildcards.id}/event.json"
+        """`source_file` as an input."""
+        return self.source_file(wildcards.id)
 
     def event_files(self, event_id: str) -> list[str]:
         """The results asked for one event."""
-        names = [name for analysis in self.analyses(event_id) for name in EVENT_FILES[analysis]]
+        names = [name for analysis in self.runs(event_id) for name in EVENT_FILES[analysis]]
         return [f"{self.results}/events/{event_id}/{name}" for name in ["event.json", *names]]
 
     def catalog_files(self, name: str) -> list[str]:
@@ -221,7 +258,7 @@ class Study:
             bands = sorted({HOLDINGS[analysis] for analysis in self.analyses(event_id)})
             files = ["event.json", *(f"holdings_{band}.json" for band in bands)]
             names += [f"events/{event_id}/{file}" for file in files]
-        corrected = config.corrections.enabled and self.ids("precursor", "tensor")
+        corrected = config.corrections.enabled and self.ids("centroid", *ON_A_CENTROID)
         tomography = corrected and config.corrections.tomography
         by_setting = any(each.productivity.by_setting for each in config.catalogs.values())
         layered = all(config.bodywave.choices(each).structure for each in self.ids("bodywave"))
@@ -229,7 +266,7 @@ class Study:
             "mantle": tomography,
             "phase_maps": corrected and config.corrections.phase_maps,
             "crust": tomography
-            or (config.earth.crust and (self.ids("precursor", "tensor") or not layered)),
+            or (config.earth.crust and (self.ids("centroid", *ON_A_CENTROID) or not layered)),
             "plates": self.maps_plates() or (config.earth.plates and by_setting),
         }
         names += [f"earth/{model}.nc" for model, needed in models.items() if needed]

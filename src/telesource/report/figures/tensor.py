@@ -4,21 +4,24 @@ from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
 
-from telesource.report.figures.tensor_parts import moment_unit, plot_changes, plot_moment_rates
+from telesource.report.figures.tensor_parts import (
+    moment_unit,
+    plot_balls,
+    plot_changes,
+    plot_moment_rates,
+    records_figure,
+)
 from telesource.report.parts import Drawing, Results
 from telesource.report.style import (
     BLUE,
     GREY,
     OBSERVED,
     SKY,
-    SYNTHETIC,
     VERMILION,
-    beach_ball,
     new_figure,
 )
-from telesource.units import HOUR, MILLIHERTZ
+from telesource.units import MILLIHERTZ
 
 PARTS = (("real", "Real", "o", BLUE), ("imaginary", "Imaginary", "s", VERMILION))
 
@@ -77,24 +80,12 @@ def _static(tensor: xr.Dataset) -> Drawing:
     elements.set_xticks(place, [f"M{name}" for name in tensor["element"].values])
     elements.set_ylabel(f"Moment ({label})")
     elements.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
-    _plot_balls(balls, tensor)
+    plot_balls(balls, tensor, "Own centroid" if tensor.attrs.get("own_centroid") else "Catalogue")
     caption = (
         "The zero-frequency tensor with and without an isotropic part. Errors are 1σ, from "
         "stations and model; open symbols mark the elements that the records leave unconstrained."
     )
     return Drawing("tensor_static", caption, figure)
-
-
-def _plot_balls(axes: Axes, tensor: xr.Dataset) -> None:
-    balls = (
-        (-1.15, "moment_tensor", "This study", BLUE),
-        (1.15, "catalog_tensor", "Catalogue", GREY),
-    )
-    for x, name, label, colour in balls:
-        beach_ball(axes, tensor[name].values, (x, 0), colour=colour)
-        axes.text(x, -1.15, label, ha="center", va="top")
-    axes.set(aspect="equal", xlim=(-2.3, 2.3), ylim=(-1.5, 1.1))
-    axes.set_axis_off()
 
 
 def _spectra(tensor: xr.Dataset) -> Drawing:
@@ -141,20 +132,7 @@ def _rates(tensor: xr.Dataset) -> Drawing:
 
 
 def _records(tensor: xr.Dataset) -> Drawing:
-    names = tensor["record"].values
-    figure, axes = new_figure(height=1.2 + 0.4 * len(names))
-    hours, scale = (
-        tensor["record_elapsed"] / HOUR,
-        1.7 * abs(tensor["observed"]).max("record_elapsed"),
-    )
-    for name, colour, width in (("observed", OBSERVED, 0.8), ("synthetic", SYNTHETIC, 0.5)):
-        traces = (tensor[name] / scale).values - np.arange(len(names))[:, None]
-        axes.plot(hours, traces.T, color=colour, linewidth=width)[0].set_label(name.capitalize())
-    distances = tensor["distance"].sel(channel=names).values
-    labels = [f"{name}\n{distance:.0f}°" for name, distance in zip(names, distances, strict=True)]
-    axes.set_yticks(-np.arange(len(names)), labels, fontsize=7, parse_math=False)
-    axes.set(xlabel="Time after the origin (h)", xlim=(0, float(hours[-1])))
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+    figure = records_figure(tensor)
     caption = (
         "Records spread over distance, in the inverted bands, against those of the deviatoric "
         "solution. Each pair has its own scale."

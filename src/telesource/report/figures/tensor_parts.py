@@ -1,10 +1,21 @@
-"""Panels that the figures of the tensor analysis and of the experiments share."""
+"""Panels that the figures of the tensor analysis, the centroid and the experiments share."""
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
-from telesource.report.style import BLUE, GREEN, VERMILION
+from telesource.report.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    OBSERVED,
+    SYNTHETIC,
+    VERMILION,
+    beach_ball,
+    new_figure,
+)
+from telesource.units import HOUR
 
 PART_COLOURS = {"I": VERMILION, "D1": BLUE, "D2": GREEN}
 CHANGES = {
@@ -42,3 +53,31 @@ def plot_changes(axes: Axes, result: xr.Dataset) -> None:
     axes.set(xlabel="F (positive for an implosion)", ylabel="Rms change of the records")
     axes.set(xlim=(-1, 1), ylim=(0, 1.35), yticks=np.linspace(0, 1, 6))
     axes.legend(loc="upper center")
+
+
+def plot_balls(axes: Axes, result: xr.Dataset, other: str) -> None:
+    """The result's mechanism, and any that it is compared with, under the label `other`."""
+    balls = (-1.15, "moment_tensor", "This study", BLUE), (1.15, "catalog_tensor", other, GREY)
+    for x, name, label, colour in balls:
+        if name in result:
+            beach_ball(axes, result[name].values, (x, 0), colour=colour)
+            axes.text(x, -1.15, label, ha="center", va="top")
+    axes.set(aspect="equal", xlim=(-2.3, 2.3), ylim=(-1.5, 1.1))
+    axes.set_axis_off()
+
+
+def records_figure(result: xr.Dataset) -> Figure:
+    """The sample of records and their synthetics, each pair on its own scale."""
+    names = result["record"].values
+    figure, axes = new_figure(height=1.2 + 0.4 * len(names))
+    hours = result["record_elapsed"] / HOUR
+    scale = 1.7 * abs(result["observed"]).max("record_elapsed")
+    for name, colour, width in (("observed", OBSERVED, 0.8), ("synthetic", SYNTHETIC, 0.5)):
+        traces = (result[name] / scale).values - np.arange(len(names))[:, None]
+        axes.plot(hours, traces.T, color=colour, linewidth=width)[0].set_label(name.capitalize())
+    distances = result["distance"].sel(channel=names).values
+    labels = [f"{name}\n{distance:.0f}°" for name, distance in zip(names, distances, strict=True)]
+    axes.set_yticks(-np.arange(len(names)), labels, fontsize=7, parse_math=False)
+    axes.set(xlabel="Time after the origin (h)", xlim=(0, float(hours[-1])))
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+    return figure

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from telesource.arrays import Array, Mask
+from telesource.arrays import Array, Indices, Mask
 from telesource.errors import NoResult
 from telesource.geometry import density_weights, distance_azimuth
 from telesource.netcdf import variables
@@ -16,6 +16,7 @@ from telesource.units import HOUR
 DISTANCES = (15.0, 170.0)  # degrees; nearer, the source is no point, and farther, paths merge
 MIN_LENGTH = 1800.0  # s
 CLUSTER_RADIUS = 5.0  # degrees within which stations share their errors
+SHOWN_RECORDS = 12
 COLUMNS = ["site", "component", "station_latitude", "station_longitude", "reason", "start", "end"]
 
 
@@ -51,6 +52,12 @@ def cluster_shares(chosen: pd.DataFrame) -> Array:
         places = chosen["station_latitude"][same], chosen["station_longitude"][same]
         share[same] = density_weights(*places, CLUSTER_RADIUS)
     return share
+
+
+def shown_records(chosen: pd.DataFrame) -> Indices:
+    """A sample of the rows, spread over distance."""
+    order = np.argsort(chosen["distance"].to_numpy(), kind="stable")
+    return order[np.unique(np.linspace(0, len(chosen) - 1, SHOWN_RECORDS).round().astype(int))]
 
 
 def require_stations(table: pd.DataFrame, least: int) -> Mask:

@@ -11,7 +11,6 @@ import xarray as xr
 
 from telesource.arrays import Array
 from telesource.catalog import moment_tensor as mt
-from telesource.netcdf import Variables, variables
 
 WEAK = [3, 4]  # Mrt and Mrp among the six elements
 FIRM = [0, 1, 2, 5]
@@ -139,24 +138,6 @@ def _from_body_waves(tensor: Array, weak: Array, guide: Guide) -> tuple[Array, A
     miss = expected - tensor[WEAK]
     agrees = miss @ np.linalg.solve(weak + spread, miss) <= GUIDE_CONFLICT
     return (expected, spread) if agrees else None
-
-
-def damping_variables(damped: Damped) -> Variables:
-    """What the damping did, for a result file."""
-    from_records = np.ones(6)
-    from_records[WEAK] = damped.from_records
-    return variables(
-        {
-            "damping": ((), damped.target, "1", "what Mrt and Mrp were drawn towards"),
-            "share_from_records": (
-                "element",
-                from_records,
-                "1",
-                "share of the element that these records decide, and not the damping",
-            ),
-            "undamped_tensor": ("element", damped.undamped, "N m", "the tensor without damping"),
-        }
-    )
 
 
 def damping_warnings(damped: Damped) -> list[str]:

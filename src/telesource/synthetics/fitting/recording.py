@@ -1,7 +1,8 @@
 """The seismograms that a set of channels records from a point source."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from telesource.arrays import Array, Indices, Mask
 from telesource.catalog.event import CmtSolution
 from telesource.earth.crust import CrustColumn
 from telesource.earth.modes.modes import Modes
-from telesource.earth.paths.corrections import path_shifts, source_crust
+from telesource.earth.paths.corrections import source_crust
 from telesource.records.band import Band
 from telesource.synthetics.modesum import Perturbation, Receivers, Source, seismograms
 from telesource.synthetics.onset import soften_onset
@@ -45,6 +46,10 @@ class Recording:
     def interval(self) -> float:
         """The sampling interval (s)."""
         return float(self.elapsed[1] - self.elapsed[0])
+
+    def without_rotation(self) -> Self:
+        """The same on an Earth at rest, which is quicker, and good enough for derivatives."""
+        return replace(self, paths=replace(self.paths, latitude=None))
 
     def traces(self, tensors: ArrayLike, depths_km: Sequence[float] | None = None) -> Array:
         """Filtered seismograms (..., channel, time) of steps in moment (..., 6).
@@ -84,8 +89,9 @@ def set_up(
     motion = records["motion"].sel(channel=chosen["channel"].to_numpy(), elapsed=elapsed)
     _, first, site = np.unique(chosen["site"], return_index=True, return_inverse=True)
     sites = chosen.iloc[first]
-    shifts = () if paths is None else path_shifts(paths, sites["channel"].to_numpy())
-    shifts_by_mode = (np.broadcast_to(shift, (len(sites), len(modes))) for shift in shifts)
+    shifts = (
+        Perturbation() if paths is None else Perturbation.on_paths(paths, list(sites["channel"]))
+    )
     crust = None if paths is None else source_crust(paths)
     places = sites["station_latitude"].to_numpy(), sites["station_longitude"].to_numpy()
     recording = Recording(
@@ -96,7 +102,7 @@ def set_up(
         component=chosen["component"].to_numpy(dtype=str),
         elapsed=elapsed - centroid.centroid_shift,
         taper=tapers(elapsed, chosen["start"].to_numpy(), chosen["end"].to_numpy()),
-        paths=Perturbation(*(shift[:, needed] for shift in shifts_by_mode)),
+        paths=shifts.of_modes(needed),
         band=Band.of(records),
     )
     return recording, np.nan_to_num(motion.values.astype(float))

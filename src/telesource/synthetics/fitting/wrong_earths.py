@@ -40,15 +40,16 @@ def with_frequency_error(recording: Kind, size: Array | float) -> Kind:
 
 def with_q_error(recording: Kind, size: Array) -> Kind:
     """Eq. 26, where `size` is G_Q cos 2φ as a column."""
-    return _with_q_ratio(recording, 1 + size * _strength(recording))
+    return with_q_ratio(recording, 1 + size * _strength(recording))
 
 
 def with_overtone_q_error(recording: Kind, size: float) -> Kind:
     """The overtones' Q lower by the share `size`."""
-    return _with_q_ratio(recording, 1 - size * (recording.modes.overtone > 0))
+    return with_q_ratio(recording, 1 - size * (recording.modes.overtone > 0))
 
 
-def _with_q_ratio(recording: Kind, ratio: Array) -> Kind:
+def with_q_ratio(recording: Kind, ratio: Array | float) -> Kind:
+    """Each mode's Q multiplied by `ratio`."""
     added = np.add(
         recording.paths.attenuation, (1 / np.maximum(ratio, LEAST_Q) - 1) / recording.modes.q
     )

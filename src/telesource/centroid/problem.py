@@ -1,0 +1,170 @@
+"""A trial centroid, the records that it is to explain, and how they change with it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from telesource.arrays import Array, Complex
+from telesource.catalog.event import CmtSolution
+from telesource.catalog.moment_tensor import DEVIATORIC_BASIS
+from telesource.centroid.cells import Cells
+from telesource.geometry import KM_PER_DEGREE, destination
+from telesource.synthetics.fitting.recording import Recording, shallowest_km
+from telesource.synthetics.modesum import Receivers
+
+# The order of the parameters: five tensors of `DEVIATORIC_BASIS` (N m), the move to the north and
+# the east (km), the centroid time (s), the squared duration (s²), and the depth (km).
+TENSOR, NORTH, EAST, TIME, DURATION, DEPTH = slice(5), 5, 6, 7, 8, 9
+DIP_SLIP = [2, 3]  # Mrt and Mrp among them
+DISTANCE_STEP = 0.02  # degrees: under a hundredth of the shortest wavelength
+DEEPEST = 750.0  # km
+# A rupture that long periods can see is too large to have its centroid nearer the top of the rock.
+LEAST_COVER = 4.0  # km, beyond the least depth of any source
+
+
+class Trial(NamedTuple):
+    """A point source whose moment rate has the spectrum exp(-iω shift - ω² duration² / 8)."""
+
+    latitude: float
+    longitude: float
+    depth_km: float
+    shift: float
+    """Centroid time after the origin (s)."""
+    duration: float
+    """τc, twice the standard deviation of the moment rate (s)."""
+    tensor: Array
+
+    def as_cmt(self) -> CmtSolution:
+        """Its place, time and tensor."""
+        return CmtSolution(
+            latitude=self.latitude,
+            longitude=self.longitude,
+            depth_km=self.depth_km,
+            centroid_shift=self.shift,
+            moment_tensor=tuple(self.tensor),
+        )
+
+    def moved(self, north_km: float, east_km: float) -> Self:
+        """The same source somewhere else."""
+        heading = np.degrees(np.arctan2(east_km, north_km))
+        arc = np.hypot(north_km, east_km) / KM_PER_DEGREE
+        latitude, longitude = destination(self.latitude, self.longitude, heading, arc)
+        return self._replace(latitude=float(latitude), longitude=float(longitude))
+
+
+def duration_spectrum(frequency: Array, duration: float) -> Array:
+    """The spectrum at frequencies in Hz of a Gaussian moment rate of unit area and duration τc."""
+    return np.exp(-((2 * np.pi * frequency * duration) ** 2) / 8)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Channels and their records (channel, time), with the path corrections of one place."""
+
+    channels: pd.DataFrame
+    recording: Recording
+    """Of a step at the origin time."""
+    motion: Array
+    cells: Cells
+
+    @cached_property
+    def spectra(self) -> Complex:
+        """The records' spectra (channel, frequency)."""
+        return self.cells.spectra(self.motion * self.recording.taper)
+
+    @cached_property
+    def observed(self) -> Complex:
+        """The records (channel, cell)."""
+        return self.cells.split(self.spectra)
+
+    @cached_property
+    def taper(self) -> Array:
+        """Each record's taper (channel, cell)."""
+        times = self.cells.time, self.cells.elapsed
+        return np.array([np.interp(*times, row, right=0) for row in self.recording.taper])
+
+    @property
+    def depth_limits(self) -> tuple[float, float]:
+        """The depths that a centroid may have (km)."""
+        top = shallowest_km(self.recording.modes, self.recording.source.crust)
+        return top + LEAST_COVER, DEEPEST
+
+    def at(self, trial: Trial) -> Recording:
+        """The recording of a step at the trial's place and time, on an Earth at rest."""
+        first = np.unique(self.recording.site, return_index=True)[1]
+        places = self.channels[["station_latitude", "station_longitude"]].to_numpy()[first]
+        return replace(
+            self.recording.without_rotation(),
+            source=replace(self.recording.source, depth_km=trial.depth_km),
+            receivers=Receivers.around(trial.latitude, trial.longitude, *places.T),
+            elapsed=self.cells.elapsed - trial.shift,
+        )
+
+    def synthetic_spectra(
+        self,
+        recording: Recording,
+        tensors: Array,
+        duration: float,
+        depths_km: Sequence[float] | None = None,
+    ) -> Complex:
+        """Spectra ([depth,] ..., channel, frequency) of tensors (..., 6) that last `duration`."""
+        steps = self.cells.spectra(recording.traces(tensors, depths_km) * recording.taper)
+        return steps * duration_spectrum(self.cells.frequency, duration)
+
+    def synthetic(self, recording: Recording, trial: Trial) -> Complex:
+        """Cells (channel, cell) of the trial's tensor and duration in any recording."""
+        return self.cells.split(self.synthetic_spectra(recording, trial.tensor, trial.duration))
+
+
+class Linearised(NamedTuple):
+    """The records that a trial gives (channel, cell), and their derivatives (parameter, ...)."""
+
+    synthetic: Complex
+    derivatives: Complex
+
+
+def linearise(problem: Problem, trial: Trial) -> Linearised:
+    """The synthetics u and their partial derivatives (Dziewonski, Chou & Woodhouse 1981).
+
+    A move by x towards the azimuth ψ shortens the path that leaves at the azimuth φ by
+    x cos(φ - ψ). A later time multiplies the spectrum by -iω, and a longer τc² by -ω²/8.
+    """
+    recording, omega = problem.at(trial), 2 * np.pi * problem.cells.frequency
+    kernels = problem.synthetic_spectra(recording, DEVIATORIC_BASIS, trial.duration)
+    synthetic = np.tensordot(coefficients(trial.tensor), kernels, 1)
+
+    distance, azimuth = recording.receivers.distance, recording.receivers.azimuth
+    farther = replace(recording, receivers=Receivers(np.add(distance, DISTANCE_STEP), azimuth))
+    step = depth_step(trial.depth_km)
+    above = max(trial.depth_km - step, problem.depth_limits[0] - LEAST_COVER)
+    depths = [above, trial.depth_km, trial.depth_km + step]
+    higher, level, lower = problem.synthetic_spectra(farther, trial.tensor, trial.duration, depths)
+    by_distance = (level - synthetic) / (DISTANCE_STEP * KM_PER_DEGREE)
+    heading = np.radians(azimuth)[recording.site, None]
+
+    others = [
+        -np.cos(heading) * by_distance,
+        -np.sin(heading) * by_distance,
+        -1j * omega * synthetic,
+        -(omega**2) / 8 * synthetic,
+        (lower - higher) / (depths[2] - depths[0]),
+    ]
+    if problem.recording.paths.latitude is not None:
+        rotating = replace(recording, paths=problem.recording.paths)
+        synthetic = problem.synthetic_spectra(rotating, trial.tensor, trial.duration)
+    split = problem.cells.split
+    return Linearised(split(synthetic), np.concatenate([split(kernels), split(np.array(others))]))
+
+
+def coefficients(tensor: Array) -> Array:
+    """A deviatoric tensor as weights of the five tensors of `DEVIATORIC_BASIS`."""
+    return np.linalg.lstsq(DEVIATORIC_BASIS.T, tensor, rcond=None)[0]
+
+
+def depth_step(depth_km: float) -> float:
+    """A change of depth (km) over which the waves change almost linearly."""
+    return 3.0 + 0.02 * depth_km
