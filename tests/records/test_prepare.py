@@ -173,7 +173,8 @@ def test_files_are_recognised_by_content_and_bad_ones_are_named(bench):
         (waveform.parent / name).write_bytes(content)
     records = bench.prepare()
     assert misfit(records.sel(channel="XX.A.00.LHZ")) < 2e-3
-    assert reasons(records).keys() == {"XX.B.00.LHZ", "waveforms/page", "waveforms/empty"}
+    files = {f"waveforms/{name}" for name in ("page", "empty", ".hidden")}
+    assert reasons(records).keys() == {"XX.B.00.LHZ", *files}
     assert "unreadable SAC" in reasons(records)["XX.B.00.LHZ"]
 
 

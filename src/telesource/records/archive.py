@@ -1,41 +1,42 @@
 """What an event's files hold, found by their content. No samples are kept in memory."""
 
+import shutil
+import tempfile
+import weakref
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import count
 from pathlib import Path
 
+from telesource.bundles import is_bundle, is_system_file, unpack
 from telesource.errors import InputError
-from telesource.files import read_bytes
+from telesource.files import decode, read_bytes
 from telesource.records.epoch import Code, Epoch
-from telesource.records.holdings import Holdings
+from telesource.records.holdings import SYSTEM_FILE, Holdings
+from telesource.records.miniseed import index_miniseed
+from telesource.records.miniseed_records import holds_records, is_miniseed
+from telesource.records.other_waveforms import index_other, may_be_waveform
 from telesource.records.rejection import Rejection
-from telesource.records.station_files import is_seed_volume, parse_metadata
-from telesource.records.waveforms import Segment, index_miniseed, index_sac, is_miniseed, is_sac
+from telesource.records.sac import index_sac, is_binary_sac, is_text_sac
+from telesource.records.station_files import is_seed_volume, parse_metadata, parse_metadata_text
+from telesource.records.station_tables import UNKNOWN_FORMAT
+from telesource.records.stored import Stored
+from telesource.records.streams import other_quantity
+from telesource.records.waveforms import Index, Segment
 
-# SEED's codes of seismometers, gravimeters, accelerometers, geophones and synthetics
-GROUND_MOTION_INSTRUMENTS = "HLGNPX"
 
-
-@dataclass
+@dataclass(eq=False)
 class Archive:
-    """Waveform segments by channel, epochs by station code, and the cause for each bad file."""
+    """Waveform segments by channel, and epochs by station code.
+
+    `unreadable` gives the reason for each file, part of a file or channel that yields no segment.
+    """
 
     segments: dict[Code, list[Segment]] = field(default_factory=lambda: defaultdict(list))
     epochs: dict[str, list[Epoch]] = field(default_factory=lambda: defaultdict(list))
     unreadable: dict[str, str] = field(default_factory=dict)
-
-    def sensors(self, preference: str) -> list[list[list[Code]]]:
-        """For each sensor, its channels grouped by band code, in the order of `preference`."""
-        found: dict[tuple[str, ...], dict[str, list[Code]]] = defaultdict(dict)
-        for code in sorted(self.segments):
-            band, instrument = code.channel[:-2], code.channel[-2:-1]
-            if len(code.channel) != 3 or instrument in GROUND_MOTION_INSTRUMENTS:
-                found[(*code[:3], instrument)].setdefault(band, []).append(code)
-        return [
-            [bands[band] for band in sorted(bands, key=lambda band: (preference + band).find(band))]
-            for bands in found.values()
-        ]
 
     def headers(self, code: Code) -> list[Epoch]:
         """What a channel's waveform files say of it."""
@@ -50,23 +51,153 @@ class Archive:
 def index_archive(holdings: Holdings) -> Archive:
     """Look into every file. One that cannot be read is noted, and spoils no other."""
     archive = Archive(unreadable=dict(holdings.skipped))
-    for name in holdings.names:
-        try:
-            segments, epochs = _contents(holdings.folder / name)
-        except InputError as error:
-            row = f"row {error.row}: " if error.row else ""
-            archive.unreadable[name] = (
-                f"not a readable waveform or station file: {row}{error.cause}"
-            )
-        except Rejection as rejection:
-            archive.unreadable[name] = str(rejection)
-        else:
-            for segment in segments:
-                archive.segments[segment.code].append(segment)
-            for epoch in epochs:
-                archive.epochs[epoch.code.station].append(epoch)
+    names = {holdings.folder / name: name for name in holdings.names}
+    indexer = _Indexer(archive, names)
+    for path, name in names.items():
+        indexer.add_file(path, name)
+    for companion in indexer.companions:
+        archive.unreadable.pop(names[companion], None)
+    indexer.list_lost_channels()
     _join_rotated(archive)
     return archive
+
+
+class _Indexer:
+    """Fills an archive. What it unpacks lies in a temporary folder for as long as that lives."""
+
+    def __init__(self, archive: Archive, neighbours: dict[Path, str]) -> None:
+        self.archive, self.neighbours = archive, neighbours
+        self.companions: list[Path] = []
+        self.lost_channels: list[tuple[Code, str, str]] = []
+        self.numbers = count()
+
+    def add_file(self, path: Path, name: str) -> None:
+        """Index one of the event's files, or each file inside it."""
+        try:
+            content = read_bytes(path)
+            if is_bundle(content):
+                self._add_members(content, name)
+            else:
+                self._add_content(content, Stored(name, path, _is_compressed(path, content)))
+        except (InputError, Rejection) as error:
+            self.archive.unreadable[name] = _reason(error)
+
+    def _add_members(self, content: bytes, bundle: str) -> None:
+        for member in unpack(content, bundle):
+            name = f"{bundle}/{member.name}" if member.name else bundle
+            try:
+                if problem := SYSTEM_FILE if is_system_file(member.name) else member.problem:
+                    raise Rejection(problem)
+                self._add_content(member.content, Stored(name, self._copy(member.content)))
+            except (InputError, Rejection) as error:
+                self.archive.unreadable[name] = _reason(error)
+
+    def _add_content(self, content: bytes, file: Stored) -> None:
+        if not content.strip():
+            raise Rejection("the file is empty")
+        if is_seed_volume(content):
+            self._add_seed(content, file)
+        elif is_miniseed(content):
+            self._add_index(index_miniseed(content, file), file)
+        elif is_binary_sac(content):
+            self._add_index(index_sac(content, file), file)
+        else:
+            try:
+                self._add_text(content, file)
+            except (InputError, Rejection):
+                if not self._add_rare_format(content, file):
+                    raise
+
+    def _add_seed(self, content: bytes, file: Stored) -> None:
+        if holds_samples := holds_records(content, within=len(content)):
+            self._add_index(index_miniseed(content, file), file)
+        try:
+            epochs = parse_metadata(content, Path(file.name))
+        except Rejection as rejection:
+            prefix = "its samples are read, but not its station headers: " * holds_samples
+            raise Rejection(f"{prefix}{rejection}") from rejection
+        if epochs or not holds_samples:
+            self._add_epochs(epochs)
+
+    def _add_text(self, content: bytes, file: Stored) -> None:
+        try:
+            text = decode(content, file.name)
+        except InputError as error:
+            cause = error.cause.replace(", not text", "")
+            raise Rejection(f"{UNKNOWN_FORMAT}: {cause}") from error
+        if is_text_sac(text):
+            self._add_index(index_sac(content, file), file)
+        else:
+            self._add_epochs(parse_metadata_text(text, Path(file.name)))
+
+    def _add_rare_format(self, content: bytes, file: Stored) -> bool:
+        """Try miniSEED that starts with something else, then ObsPy's other formats."""
+        if holds_records(content):
+            self._add_index(index_miniseed(content, file), file)
+            return True
+        if not may_be_waveform(content):
+            return False
+        plain = Stored(file.name, self._copy(content)) if file.compressed else file
+        if found := index_other(plain, self._new_path(), self.neighbours):
+            self._add_index(found[0], file)
+            self.companions += found[1]
+        return found is not None
+
+    def _add_epochs(self, epochs: list[Epoch]) -> None:
+        if not epochs:
+            raise Rejection("the file describes no station")
+        for epoch in epochs:
+            self.archive.epochs[epoch.code.station].append(epoch)
+
+    def _add_index(self, index: Index, file: Stored) -> None:
+        for segment in index.segments:
+            if segment.code.station and segment.code.channel:
+                self.archive.segments[segment.code].append(segment)
+            else:
+                part = "channel" if segment.code.station else "station"
+                reason = f"its samples cannot be used: the file names no {part} for them"
+                self.archive.unreadable[file.name] = reason
+        for code, reason in index.left_out.items():
+            if code is None:
+                self.archive.unreadable[file.name] = reason
+            else:
+                self.lost_channels.append((code, file.name, reason))
+
+    def list_lost_channels(self) -> None:
+        """By their codes, unless a channel that is read, or rotated, may bear the same."""
+        for code, name, reason in self.lost_channels:
+            taken = code in self.archive.segments or str(code) in self.archive.unreadable
+            if taken or not code.station or code.channel[-1:] in "RT":
+                self.archive.unreadable[f"{name} ({code})"] = reason
+            else:
+                self.archive.unreadable[str(code)] = f"{name}: {reason}"
+
+    def _copy(self, content: bytes) -> Path:
+        path = self._new_path()
+        path.write_bytes(content)
+        return path
+
+    def _new_path(self) -> Path:
+        """Numbered, never named after a member, so that nothing is written outside the folder."""
+        return self._scratch / str(next(self.numbers))
+
+    @cached_property
+    def _scratch(self) -> Path:
+        folder = Path(tempfile.mkdtemp(prefix="telesource-"))
+        weakref.finalize(self.archive, shutil.rmtree, folder, ignore_errors=True)
+        return folder
+
+
+def _is_compressed(path: Path, content: bytes) -> bool:
+    with suppress(OSError), path.open("rb") as stream:
+        return not content.startswith(stream.read(16))
+    return True
+
+
+def _reason(error: InputError | Rejection) -> str:
+    if isinstance(error, Rejection):
+        return str(error)
+    return f"row {error.row}: {error.cause}" if error.row else error.cause
 
 
 def _join_rotated(archive: Archive) -> None:
@@ -77,24 +208,9 @@ def _join_rotated(archive: Archive) -> None:
             other.channel[:2]
             for other, segments in archive.segments.items()
             if other[:3] == code[:3] and len(other.channel) == 3
-            if segments[0].interval == interval and other.channel[1] in GROUND_MOTION_INSTRUMENTS
+            if segments[0].interval == interval and not other_quantity(other)
         }
         if len(streams) == 1 and not archive.describes(code):
             named = code._replace(channel=streams.pop() + code.channel)
             if named not in archive.segments:
                 archive.segments[named] = archive.segments.pop(code)
-
-
-def _contents(path: Path) -> tuple[list[Segment], list[Epoch]]:
-    content = read_bytes(path)
-    if is_miniseed(content):
-        return index_miniseed(content, path), []
-    if is_sac(content):
-        return index_sac(content, path), []
-    if content.startswith(b"MS\3"):
-        raise Rejection("miniSEED 3 is not supported; convert it to miniSEED 2")
-    segments: list[Segment] = []
-    if is_seed_volume(content):
-        with suppress(Rejection):  # dataless SEED has none
-            segments = index_miniseed(content, path)
-    return segments, parse_metadata(content, path)

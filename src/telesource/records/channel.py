@@ -59,6 +59,12 @@ def locate(archive: Archive, code: Code, event: Event) -> Channel:
     return Channel(str(code), *position, distance, azimuth, back, p_time, s_time)
 
 
+def refuse_excluded(code: Code, settings: PrepareSettings) -> None:
+    """Reject a channel that the user does not want."""
+    if is_listed(code, settings.exclude):
+        raise Rejection("excluded in the settings")
+
+
 def read_counts(
     archive: Archive,
     code: Code,
@@ -67,8 +73,7 @@ def read_counts(
     settings: PrepareSettings,
 ) -> Trace:
     """A channel's merged and mended samples within `span` (s after the POSIX time `origin`)."""
-    if is_listed(code, settings.exclude):
-        raise Rejection("excluded in the settings")
+    refuse_excluded(code, settings)
     start, end = origin + span[0], origin + span[1]
     segments = [s for s in archive.segments[code] if s.end >= start and s.start <= end]
     trace = mend_glitches(strike_fill(merge(read_pieces(segments, start, end), origin)))
@@ -77,15 +82,9 @@ def read_counts(
 
 def instrument_of(archive: Archive, code: Code, event: Event, trace: Trace) -> Instrument:
     """The instrument that recorded a trace."""
-    return instrument_between(archive, code, event, trace.start, trace.end)
-
-
-def instrument_between(
-    archive: Archive, code: Code, event: Event, start: float, end: float
-) -> Instrument:
-    """A channel's instrument from `start` to `end` s after the origin."""
     origin = event.timestamp
     position = find_position(archive, code, origin)
     distance, _, back = map(float, distance_azimuth(event.latitude, event.longitude, *position))
     bearing = None if np.isnan(distance) else Bearing(distance, back)
-    return find_instrument(archive, code, origin + start, origin + end, event.units, bearing)
+    start, end = origin + trace.start, origin + trace.end
+    return find_instrument(archive, code, start, end, event.units, bearing)

@@ -20,6 +20,7 @@ from telesource.records.resample import decimate
 from telesource.records.response import Response
 from telesource.records.settings import PrepareSettings
 from telesource.records.sites import site_names
+from telesource.records.streams import other_quantity, sensors
 from telesource.records.trace import Trace, fill_gaps, runs
 
 BAND_CODES = "VULMBH"
@@ -65,13 +66,13 @@ def continuous_records(
     end: float,
     settings: PrepareSettings | None = None,
 ) -> Iterator[ContinuousRecord]:
-    """Each sensor's vertical from `start` to `end` s after the origin, then unreadable files."""
+    """Each sensor's vertical from `start` to `end` s after the origin, then what is left out."""
     settings = settings or PrepareSettings()
     archive = index_archive(holdings)
     window = event.timestamp + start, event.timestamp + end
     codes = [
         max(verticals, key=lambda code: _share_recorded(archive, code, *window))
-        for streams in archive.sensors(BAND_CODES)
+        for streams in sensors(archive.segments, BAND_CODES)
         if (verticals := [code for codes in streams for code in codes if code.channel[-1] == "Z"])
     ]
     channels = [locate(archive, code, event) for code in codes]
@@ -84,8 +85,19 @@ def continuous_records(
             yield _filled(record, channel, archive, code, event, window, settings)
         except Rejection as rejection:
             yield replace(record, reason=str(rejection))
-    for name, cause in archive.unreadable.items():
+    for name, cause in (_spare_verticals(archive, codes) | archive.unreadable).items():
         yield ContinuousRecord(name, "", np.nan, np.nan, np.empty(0), cause)
+
+
+def _spare_verticals(archive: Archive, chosen: list[Code]) -> dict[str, str]:
+    """Why each other channel that ends in Z is left out."""
+    used = {(*code[:3], code.channel[-2:-1]): code for code in chosen}
+    return {
+        str(code): other_quantity(code)
+        or f"another stream of this sensor is used: {used[*code[:3], code.channel[-2:-1]]}"
+        for code in sorted(archive.segments.keys() - set(chosen))
+        if code.channel.endswith("Z")
+    }
 
 
 def _share_recorded(archive: Archive, code: Code, start: float, end: float) -> float:

@@ -1,6 +1,7 @@
 """What one piece of metadata says about a channel."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -9,6 +10,8 @@ import numpy as np
 from telesource.records.response import Response
 
 SIMULATED_NETWORK = "SY"  # FDSN's code for synthetic seismograms
+_BLANKS = ("--", "??", "__", "-12345")
+_JOINED = re.compile(r"([A-Z]|[A-Z][A-Z0-9]|\d[A-Z])[_ :]([A-Z][A-Z0-9]{2,4})")
 _COMPONENT_WORDS = {
     "Z": "VERTICAL VERT VER UP UD UB",
     "N": "NORTH NS NB NORTHSOUTH",
@@ -37,9 +40,31 @@ def seed_code(network: str, station: str, location: str, channel: str) -> Code:
     A channel that is named in words, such as `radial`, becomes its component's letter.
     """
     parts = (part.strip(" \t\0").upper() for part in (network, station, location, channel))
-    code = Code(*("" if part in ("--", "??", "__", "-12345") else part for part in parts))
+    code = _split(Code(*("" if part in _BLANKS else part for part in parts)))
     name = re.sub(r"[\s_-]", "", code.channel)  # as in "BH Z", "B_H_Z" and "N-S"
     return code._replace(channel=_COMPONENT_LETTERS.get(name, name))
+
+
+def _split(code: Code) -> Code:
+    """Take apart a station that is written as IU.ANMO, ANMO.IU, IU_ANMO or IU.ANMO.00.BHZ."""
+    joined = _JOINED.fullmatch(code.station)
+    parts = list(joined.groups()) if joined else code.station.split(".")
+    if not 2 <= len(parts) <= 4:
+        return code
+    if len(parts[1]) in (1, 2) and len(parts[0]) > 2:
+        parts[:2] = parts[1::-1]
+    if len(parts) == 3 and len(parts[2]) == 3:
+        parts.insert(2, "")
+    network, station, location, channel = ("" if p in _BLANKS else p for p in [*parts, "", ""][:4])
+    if not station or (code.network and code.network != network):
+        return code
+    return Code(network, station, code.location or location, code.channel or channel)
+
+
+def is_network_first(first: Sequence[str], second: Sequence[str]) -> bool:
+    """Which of two columns of codes holds networks: theirs have two letters at most, and repeat."""
+    short = [all(len(code) <= 2 for code in column) for column in (first, second)]
+    return short[0] if short[0] != short[1] else len(set(first)) < len(set(second))
 
 
 @dataclass(frozen=True, eq=False)

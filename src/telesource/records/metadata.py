@@ -12,11 +12,13 @@ from telesource.records.epoch import Code, Epoch
 from telesource.records.orientation import Bearing, find_orientation
 from telesource.records.rejection import Rejection
 from telesource.records.response import Response, parse_units
+from telesource.records.waveforms import Segment
 
 SAME_RESPONSE = 0.02
 SAME_POSITION_KM = 10.0
 EPOCH_SLACK = 61.0  # s; epochs often end a second or a minute before the next begins
 NOTABLE_SENSITIVITY = 0.05
+_QUANTITIES = ("displacement", "velocity", "acceleration")
 _TRIAL_FREQUENCIES = np.array([0.002, 0.005, 0.01, 0.05, 0.2])  # Hz
 
 
@@ -60,8 +62,10 @@ def find_instrument(
 ) -> Instrument:
     """The instrument between two POSIX times. With `units`, its response is already removed."""
     epochs, notes = channel_epochs(archive, code, start, end)
+    notes += _check_quantity(archive.segments[code], units)
     if units is None:
         response = _one_response(epochs, start, end, archive.segments[code][0].interval)
+        notes += [response.note] if response.note else []
         if abs(response.sensitivity_ratio - 1) > NOTABLE_SENSITIVITY:
             ratio = response.sensitivity_ratio
             notes.append(
@@ -118,6 +122,22 @@ def longest_steady_span(
     first, last, _ = max(spans, key=lambda span: span[1] - span[0])
     note = "the response changes in the window; its longest epoch is kept"
     return (first + EPOCH_SLACK, last - EPOCH_SLACK), [note]
+
+
+def _check_quantity(segments: list[Segment], units: str | None) -> list[str]:
+    """Hold SAC's `idep` against the event's `units`. Some programs set it in files of counts."""
+    notes = []
+    for segment in (segment for segment in segments if segment.quantity):
+        said = f"the SAC header's idep says {segment.quantity}"
+        if units is not None and segment.quantity != _QUANTITIES[parse_units(units)[0]]:
+            raise Rejection(f"{said}, which contradicts `units` of {units}")
+        if units is None and segment.quantity in _QUANTITIES and not segment.whole:
+            raise Rejection(f"{said}, so the response is removed already; set `units`")
+        if units is None and not segment.whole:
+            raise Rejection(f"{said}, but responses lead to counts")
+        if units is None:
+            notes = [f"{said}, but the samples are whole numbers and are taken for counts"]
+    return notes
 
 
 def _same_response(first: Epoch, second: Epoch, interval: float) -> bool:

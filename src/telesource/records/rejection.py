@@ -20,6 +20,6 @@ def commonest_reason(reasons: Iterable[str]) -> str:
     return f"; the commonest reason ({count} of {len(every)}): {given[kinds.index(kind)]}"
 
 
-def summary_of(error: Exception) -> str:
+def summary_of(error: Exception | str) -> str:
     """A library's error message on one short line."""
     return " ".join(str(error).split())[:200]

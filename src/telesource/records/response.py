@@ -116,13 +116,15 @@ class Tabulated:
 class Response:
     """Counts per SI unit of the `derivative`-th time derivative of ground displacement.
 
-    `sensitivity_ratio` is the stages' product over the sensitivity that the file states.
+    `sensitivity_ratio` is the stages' product over the sensitivity that the file states, and
+    `note` says what was mended.
     """
 
     gain: float
     derivative: int
     stages: tuple[Stage, ...] = ()
     sensitivity_ratio: float = np.nan
+    note: str = ""
 
     def __call__(self, frequency: ArrayLike, derivative: int) -> Complex:
         """Counts per m, m/s or m/s² (`derivative` 0, 1 or 2) at frequencies in Hz."""

@@ -14,33 +14,62 @@ MIN_INDEPENDENCE = 0.7  # determinant of the axes: two horizontals at least 45 d
 
 def rotate(channels: list[Channel]) -> list[Channel]:
     """Z, R and T where the channels allow them; every other channel comes back rejected."""
+    problems = rotation_problems(channels)
+    checked = [c.rejected(problems[c.name]) if c.name in problems else c for c in channels]
     done, pending = [], []
-    for channel in channels:
-        if not (channel.motion and channel.instrument) or channel.instrument.azimuth is None:
-            done.append(channel)
-        elif is_upright(channel.instrument.dip):
-            done += _project([channel], "Z")
-        else:
+    for channel in checked:
+        if _is_slanted(channel):
             pending.append(channel)
+        elif channel.reason or not channel.instrument or channel.instrument.azimuth is None:
+            done.append(channel)
+        else:
+            done += _project([channel], "Z")
+    return done + (_project(pending, _components(pending)) if pending else [])
+
+
+def rotation_problems(channels: list[Channel]) -> dict[str, str]:
+    """Why each of a stream's otherwise usable channels cannot be rotated, by its name."""
+    pending = [channel for channel in channels if _is_slanted(channel)]
+    others = [channel for channel in channels if not _is_slanted(channel)]
     if not pending:
-        return done
-    level = all(c.instrument and abs(c.instrument.dip) <= UPRIGHT for c in pending)
-    components = "RT" if level else "ZRT"
-    if any(channel.component in components and not channel.reason for channel in done):
-        return done + [c.rejected("the archive holds this motion rotated already") for c in pending]
-    if len(pending) != len(components):
-        partners = [f"{c.name[-3:]}: {c.reason}" for c in done if c.reason and c.component != "Z"]
+        return {}
+    components = _components(pending)
+    if any(channel.component in components and not channel.reason for channel in others):
+        reason = "the archive holds this motion rotated already"
+    elif len(pending) > len(components):
+        names = ", ".join(channel.name.rpartition(".")[2] for channel in pending)
+        reason = f"cannot be rotated: too many channels for one sensor ({names})"
+    elif len(pending) < len(components):
+        partners = [f"{c.name[-3:]}: {c.reason}" for c in others if c.reason and c.component != "Z"]
         reason = "cannot be rotated: no usable partner" + "".join(f" ({p})" for p in partners[:1])
-        return done + [channel.rejected(reason) for channel in pending]
-    return done + _project(pending, components)
+    elif abs(np.linalg.det(_axes(pending, components))) < MIN_INDEPENDENCE:
+        reason = "cannot be rotated: the axes are nearly parallel"
+    else:
+        return {}
+    return {channel.name: reason for channel in pending}
+
+
+def _is_slanted(channel: Channel) -> bool:
+    """Whether a usable channel is neither vertical nor rotated already."""
+    instrument = channel.instrument
+    if channel.reason or instrument is None or instrument.azimuth is None:
+        return False
+    return not is_upright(instrument.dip)
+
+
+def _components(pending: list[Channel]) -> str:
+    level = all(c.instrument and abs(c.instrument.dip) <= UPRIGHT for c in pending)
+    return "RT" if level else "ZRT"
+
+
+def _axes(channels: list[Channel], components: str) -> Array:
+    axes = np.array([_axis(channel) for channel in channels])
+    return axes[:, ["ZRT".index(component) for component in components]]
 
 
 def _project(channels: list[Channel], components: str) -> list[Channel]:
     """Solve for the motion along `components`, over the time that the channels share."""
-    axes = np.array([_axis(channel) for channel in channels])
-    axes = axes[:, ["ZRT".index(component) for component in components]]
-    if abs(np.linalg.det(axes)) < MIN_INDEPENDENCE:
-        return [c.rejected("cannot be rotated: the axes are nearly parallel") for c in channels]
+    axes = _axes(channels, components)
     traces = [channel.motion for channel in channels if channel.motion]
     shortest = min(traces, key=lambda trace: trace.end)
     start, end = max(trace.start for trace in traces), shortest.end + shortest.interval / 2

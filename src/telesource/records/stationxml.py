@@ -59,7 +59,7 @@ def _station_epochs(network: str, station: Element, responses: bool) -> Iterator
         described = channel.find("Response")
         if responses and described is not None and len(described):
             try:
-                epoch = replace(epoch, response=_response(described))
+                epoch = replace(epoch, response=_response(described, epoch.rate))
             except Rejection as rejection:
                 epoch = replace(epoch, problem=str(rejection))
             except (ValueError, ZeroDivisionError) as error:
@@ -103,24 +103,38 @@ def _roots(element: Element, tag: str) -> Complex:
     return np.array(roots, dtype=complex)
 
 
-def _response(element: Element) -> Response:
+def _response(element: Element, sample_rate: float | None) -> Response:
     stages = element.findall("Stage")
     bodies = [next((child for child in stage if child.tag in _FILTERS), None) for stage in stages]
     if all(body is None for body in bodies):
         raise Rejection("the metadata give an overall sensitivity but no response stages")
+    if any(body is not None and body.tag == "Polynomial" for body in bodies):
+        raise Rejection("the response is a polynomial, not a seismometer's")
     stated_units = element.findtext("InstrumentSensitivity/InputUnits/Name", "")
     derivative, unit = parse_units(stages[0].findtext("*/InputUnits/Name") or stated_units)
     reference = _optional(element, "InstrumentSensitivity/Frequency")
     gain, filters = 1 / unit, []
-    for stage, body in zip(stages, bodies, strict=True):
+    for stage, body, rate in zip(stages, bodies, _input_rates(stages, sample_rate), strict=True):
         gain *= _number(stage, "StageGain/Value")
-        if body is not None and (described := _filter(stage, body)):
+        if body is not None and (described := _filter(stage, body, rate)):
             filters.append(described[0])
             gain *= _normalisation(stage, *described, reference)
     if not np.isfinite(gain) or gain == 0:
         raise Rejection(f"the response's gain is {gain:g}")
     response = Response(gain, derivative, tuple(filters))
     return replace(response, sensitivity_ratio=_sensitivity_ratio(response, element))
+
+
+def _input_rates(stages: list[Element], sample_rate: float | None) -> list[float | None]:
+    """Each stage's rate (Hz). One that states none keeps the rate of the stage before, or after."""
+    rates: list[float | None] = []
+    passed_on = None
+    for stage in stages:
+        rate = _optional(stage, "Decimation/InputSampleRate") or passed_on
+        passed_on = rate and rate / (_optional(stage, "Decimation/Factor") or 1)
+        rates.append(rate)
+    first = next(filter(None, rates), sample_rate)
+    return [rate or first for rate in rates]
 
 
 def _sensitivity_ratio(response: Response, element: Element) -> float:
@@ -149,21 +163,25 @@ def _normalisation(stage: Element, shape: Stage, factor: float, reference: float
     return float(np.sign(factor)) / size if 0 < size < np.inf else factor
 
 
-def _filter(stage: Element, body: Element) -> tuple[Stage, float] | None:
+def _filter(stage: Element, body: Element, rate: float | None) -> tuple[Stage, float] | None:
     """A stage's filter with its stated normalisation, or None for a plain gain."""
-    if body.tag == "Polynomial":
-        raise Rejection("the response is a polynomial, not a seismometer's")
     if body.tag == "ResponseList":
         columns = (f"ResponseListElement/{name}" for name in ("Frequency", "Amplitude", "Phase"))
         frequency, amplitude, phase = (_numbers(body, column) for column in columns)
         keep = [row for row in np.argsort(frequency) if frequency[row] > 0 and amplitude[row] > 0]
         return Tabulated(frequency[keep], amplitude[keep], np.radians(phase[keep])), 1.0
     if body.tag == "PolesZeros":
-        return _poles_zeros(stage, body)
-    return _coefficients(stage, body)
+        return _poles_zeros(body, rate)
+    return _coefficients(stage, body, rate)
 
 
-def _poles_zeros(stage: Element, body: Element) -> tuple[Stage, float]:
+def _known(rate: float | None) -> float:
+    if not (rate and 0 < rate < np.inf):
+        raise ValueError("a digital filter has no sample rate")
+    return rate
+
+
+def _poles_zeros(body: Element, rate: float | None) -> tuple[Stage, float]:
     zeros, poles = _roots(body, "Zero"), _roots(body, "Pole")
     factor = _number(body, "NormalizationFactor")
     kind = body.findtext("PzTransferFunctionType", "")
@@ -173,13 +191,12 @@ def _poles_zeros(stage: Element, body: Element) -> tuple[Stage, float]:
             np.pad(np.atleast_1d(np.poly(roots)).real, (order - len(roots), 0))
             for roots in (zeros, poles)
         )
-        rate = _number(stage, "Decimation/InputSampleRate")
-        return DigitalFilter(numerator, denominator, rate), factor
+        return DigitalFilter(numerator, denominator, _known(rate)), factor
     scale = 2 * np.pi if "HERTZ" in kind else 1.0
     return PolesZeros(scale * zeros, scale * poles), factor * scale ** (len(poles) - len(zeros))
 
 
-def _coefficients(stage: Element, body: Element) -> tuple[Stage, float] | None:
+def _coefficients(stage: Element, body: Element, rate: float | None) -> tuple[Stage, float] | None:
     taps = _numbers(body, "NumeratorCoefficient" if body.tag == "FIR" else "Numerator")
     feedback = _numbers(body, "Denominator")
     if len(taps) < 2 and len(feedback) == 0:
@@ -194,8 +211,7 @@ def _coefficients(stage: Element, body: Element) -> tuple[Stage, float] | None:
     mirrored = {"EVEN": taps[::-1], "ODD": taps[-2::-1]}.get(body.findtext("Symmetry", "").strip())
     if mirrored is not None:
         taps = np.concatenate([taps, mirrored])
-    rate = _number(stage, "Decimation/InputSampleRate")
     correction = _optional(stage, "Decimation/Correction") or 0.0
-    total = float(taps.sum())
+    total = float(taps.sum() if mirrored is None else abs(taps.sum()))  # evalresp's signs
     rescale = len(feedback) == 0 and abs(total - 1) > FIR_SUM_TOLERANCE
-    return DigitalFilter(taps, feedback, rate, correction), 1 / total if rescale else 1.0
+    return DigitalFilter(taps, feedback, _known(rate), correction), 1 / total if rescale else 1.0

@@ -12,6 +12,7 @@ from telesource.records.resample import interpolate
 from telesource.records.waveforms import Piece
 
 MAX_SAMPLES = 100_000_000
+NO_SAMPLES = "no samples in the time window"
 SAME_RATE = 1e-3
 ON_GRID = 0.02  # of a sample
 SAME_SAMPLES = 0.01  # rms difference over the standard deviation, for overlaps
@@ -87,10 +88,10 @@ def merge(pieces: Iterable[Piece], origin: float) -> Trace:
 
     Pieces whose clock drifted or jumped are interpolated, so their timing is kept.
     """
-    ordered = sorted(pieces, key=lambda piece: (-len(piece.samples), piece.start))
+    ordered = sorted(pieces, key=lambda piece: (piece.fault, -len(piece.samples), piece.start))
     if not ordered:
-        raise Rejection("no samples in the time window")
-    anchor, interval, _ = ordered[0]
+        raise Rejection(NO_SAMPLES)
+    anchor, interval, *_ = ordered[0]
     alike = [piece for piece in ordered if abs(piece.interval / interval - 1) < SAME_RATE]
     reach = max(p.start + len(p.samples) * interval for p in alike) - min(p.start for p in alike)
     if reach / interval > MAX_SAMPLES:
@@ -107,7 +108,14 @@ def merge(pieces: Iterable[Piece], origin: float) -> Trace:
         np.copyto(samples[span], values, where=~held)
     notes = ("pieces at another sampling rate left out",) if len(alike) < len(ordered) else ()
     trace = Trace(anchor - origin + low * interval, interval, samples, notes=notes)
-    trace = trace.without(~np.isfinite(samples), "gap")
+    missing = ~np.isfinite(samples)
+    for piece, (first, values, _) in zip(alike, placed, strict=True):
+        if piece.fault:
+            lost = np.zeros(len(samples), bool)
+            lost[first - low : first - low + len(values)] = True
+            trace = trace.without(lost & missing, piece.fault)
+            missing &= ~lost
+    trace = trace.without(missing, "gap")
     return trace.without(conflict, "overlap with differing samples")
 
 

@@ -1,0 +1,216 @@
+"""Index and decode miniSEED: version 2 through ObsPy, and version 3 through pymseed."""
+
+import io
+import re
+import threading
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import obspy
+
+from telesource.arrays import Array
+from telesource.records.epoch import Code
+from telesource.records.miniseed_records import Run, find_runs, lost_bytes
+from telesource.records.plugins import plugin
+from telesource.records.rejection import Rejection, summary_of
+from telesource.records.stored import Stored
+from telesource.records.waveforms import Index, Piece, Segment
+
+MAX_DAMAGED_RECORDS = 50  # of one channel in one file; beyond that the rest is not trusted
+DAMAGED_RECORD = "a damaged record"
+_INTEGRITY = "compressed samples fail their integrity check"
+_GAVE_UP = re.compile("will (skip|be skipped|not be read)", re.IGNORECASE)
+_NANOSECOND = 1e-9
+_OBSPY_LOCK = threading.Lock()  # its C library reports through one callback for all threads
+
+
+class _Stretch(NamedTuple):
+    """`samples` is None if only headers were read; `count` is 0 for text and blockettes."""
+
+    start: float
+    interval: float
+    count: int
+    samples: Array | None
+
+
+def split_channels(content: bytes) -> dict[Code, bytes]:
+    """The records of each channel, of either version, as they were served.
+
+    Raises ValueError unless `content` is whole records and nothing else.
+    """
+    runs = list(find_runs(content))
+    if lost := lost_bytes(content, runs) or ([] if runs else [(0, len(content))]):
+        raise ValueError(f"not whole miniSEED records at byte {lost[0][0]}")
+    parts = defaultdict(list)
+    for run in runs:
+        parts[run.code].append(content[run.start : run.stop])
+    return {code: b"".join(records) for code, records in parts.items()}
+
+
+def check_samples(content: bytes) -> None:
+    """Decode whole records of either version. Raises Rejection if any is damaged."""
+    runs = list(find_runs(content))
+    if lost := lost_bytes(content, runs):
+        raise Rejection(f"damaged miniSEED: no whole record at byte {lost[0][0]}")
+    for (_, version), ranges in _ranges(runs).items():
+        _decode(b"".join(content[start:stop] for start, stop in ranges), version, samples=True)
+
+
+def index_miniseed(content: bytes, file: Stored) -> Index:
+    """The segments of a file, without decoding its samples."""
+    runs = list(find_runs(content))
+    if not runs:
+        raise Rejection("damaged or incomplete miniSEED: no whole record")
+    index = Index([], {})
+    for (code, version), ranges in _ranges(runs).items():
+        records = b"".join(content[start:stop] for start, stop in ranges)
+        try:
+            stretches, damaged = _salvage(records, version, samples=False)
+        except Rejection as rejection:
+            index.left_out[code] = str(rejection)
+            continue
+        if damaged:
+            index.left_out[None] = "some records are left out: their headers are damaged"
+        read = partial(_read, file, ranges, version)
+        segments = [
+            Segment(file.name, code, start, start + (count - 1) * interval, interval, read)
+            for start, interval, count, _ in stretches
+            if count
+        ]
+        index.segments.extend(segments)
+        if not segments:
+            index.left_out[code] = "holds text or blockettes, but no time series"
+    if lost := lost_bytes(content, runs):
+        size = sum(stop - start for start, stop in lost)
+        index.left_out[None] = (
+            f"{size:,} bytes, the first at {lost[0][0]:,}, are left out: "
+            "they are not whole miniSEED records"
+        )
+    return index
+
+
+def _ranges(runs: list[Run]) -> dict[tuple[Code, int], list[tuple[int, int]]]:
+    """Where the records of each channel and version lie."""
+    found: dict[tuple[Code, int], list[tuple[int, int]]] = defaultdict(list)
+    for run in runs:
+        ranges = found[run.code, run.version]
+        adjoins = ranges and ranges[-1][1] == run.start
+        ranges.append((ranges.pop()[0] if adjoins else run.start, run.stop))
+    return found
+
+
+def _read(
+    file: Stored, ranges: list[tuple[int, int]], version: int, start: float, end: float
+) -> list[Piece]:
+    stretches, damaged = _salvage(file.read_ranges(ranges), version, True, (start, end))
+    pieces = [Piece(s.start, s.interval, s.samples) for s in stretches if s.samples is not None]
+    for record in damaged:
+        for first, interval, count, _ in _headers_if_readable(record, version):
+            if 0 < count <= 2 * len(record):  # Steim 2 packs no tighter
+                pieces.append(Piece(first, interval, np.full(count, np.nan), DAMAGED_RECORD))
+    return pieces
+
+
+def _headers_if_readable(record: bytes, version: int) -> list[_Stretch]:
+    try:
+        return _decode(record, version, samples=False)
+    except Rejection:
+        return []
+
+
+def _salvage(
+    content: bytes, version: int, samples: bool, window: tuple[float, float] | None = None
+) -> tuple[list[_Stretch], list[bytes]]:
+    """What can be decoded of one channel's records, and the records that cannot, by bisection."""
+    try:
+        return _decode(content, version, samples, window), []
+    except Rejection as rejection:
+        failure = rejection
+    stretches, damaged = [], []
+    pending = [list(_records(content))]
+    while pending and len(damaged) <= MAX_DAMAGED_RECORDS:
+        records = pending.pop()
+        try:
+            stretches += _decode(b"".join(records), version, samples, window)
+        except Rejection:
+            half = len(records) // 2
+            pending += [records[half:], records[:half]] if half else []
+            damaged += [] if half else records
+    if pending or not stretches:
+        raise failure
+    return stretches, damaged
+
+
+def _records(content: bytes) -> Iterator[bytes]:
+    for run in find_runs(content):
+        yield from (content[at : at + run.length] for at in range(run.start, run.stop, run.length))
+
+
+def _decode(
+    content: bytes, version: int, samples: bool, window: tuple[float, float] | None = None
+) -> list[_Stretch]:
+    found = (_version_3 if version == 3 else _version_2)(content, samples, window)
+    sampled = [s.count > 0 and 0 < s.interval < np.inf for s in found]
+    return [
+        s if ok else _Stretch(s.start, 0.0, 0, None) for s, ok in zip(found, sampled, strict=True)
+    ]
+
+
+def _version_2(content: bytes, samples: bool, window: tuple[float, float] | None) -> list[_Stretch]:
+    options: dict[str, Any] = {"headonly": not samples}
+    if window:
+        options |= {"starttime": obspy.UTCDateTime(window[0])}
+        options |= {"endtime": obspy.UTCDateTime(window[1])}
+    with _OBSPY_LOCK, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            stream = plugin("waveform", "MSEED")(io.BytesIO(content), **options)
+        except Exception as error:  # ObsPy raises bare Exceptions too
+            raise Rejection(f"damaged miniSEED: {summary_of(error)}") from error
+    for message in (str(warning.message) for warning in caught):
+        if "integrity" in message:
+            raise Rejection(f"damaged miniSEED: {_INTEGRITY}")
+        if _GAVE_UP.search(message):
+            raise Rejection(f"damaged miniSEED: {summary_of(message)}")
+    return [
+        _Stretch(
+            trace.stats.starttime.timestamp,
+            trace.stats.delta,
+            0 if trace.stats.mseed.encoding == "ASCII" else trace.stats.npts,
+            trace.data if samples else None,
+        )
+        for trace in stream
+    ]
+
+
+def _version_3(content: bytes, samples: bool, window: tuple[float, float] | None) -> list[_Stretch]:
+    import pymseed  # most archives do without it
+
+    limits = [obspy.UTCDateTime(time).isoformat() for time in window] if window else [None, None]
+    try:
+        traces = pymseed.MS3TraceList.from_buffer(
+            content,
+            unpack_data=samples,
+            validate_crc=samples,
+            starttime=limits[0],
+            endtime=limits[1],
+        )
+    except (pymseed.PymseedError, ValueError) as error:
+        raise Rejection(f"damaged miniSEED: {summary_of(error)}") from error
+    with traces:
+        if any("integrity" in message for message in pymseed.get_error_messages()):
+            raise Rejection(f"damaged miniSEED: {_INTEGRITY}")
+        return [
+            _Stretch(
+                segment.starttime * _NANOSECOND,
+                1 / segment.samprate if segment.samprate else 0.0,
+                0 if segment.sampletype == "t" else segment.samplecnt,
+                segment.take_np_datasamples() if samples else None,
+            )
+            for trace in traces
+            for segment in trace
+        ]
