@@ -48,7 +48,7 @@ def inspect_archive(
         channels = [_described(archive, code, event, band_name, settings) for code in wanted]
         problems = rotation_problems(channels)
         for channel in channels:
-            if reason := channel.reason or problems.get(channel.name):
+            if reason := channel.reason or problems.get(channel.name, ""):
                 left_out[channel.name] = reason
             elif channel.instrument:
                 found.usable.append(channel.name)

@@ -29,11 +29,11 @@ _OBSPY_LOCK = threading.Lock()  # its C library reports through one callback for
 
 
 class _Stretch(NamedTuple):
-    """`samples` is None if only headers were read; `count` is 0 for text and blockettes."""
+    """`samples` is None if only headers were read; `length` is 0 for text and blockettes."""
 
     start: float
     interval: float
-    count: int
+    length: int
     samples: Array | None
 
 
@@ -130,7 +130,8 @@ def _salvage(
         return _decode(content, version, samples, window), []
     except Rejection as rejection:
         failure = rejection
-    stretches, damaged = [], []
+    stretches: list[_Stretch] = []
+    damaged: list[bytes] = []
     pending = [list(_records(content))]
     while pending and len(damaged) <= MAX_DAMAGED_RECORDS:
         records = pending.pop()
@@ -154,7 +155,7 @@ def _decode(
     content: bytes, version: int, samples: bool, window: tuple[float, float] | None = None
 ) -> list[_Stretch]:
     found = (_version_3 if version == 3 else _version_2)(content, samples, window)
-    sampled = [s.count > 0 and 0 < s.interval < np.inf for s in found]
+    sampled = [s.length > 0 and 0 < s.interval < np.inf for s in found]
     return [
         s if ok else _Stretch(s.start, 0.0, 0, None) for s, ok in zip(found, sampled, strict=True)
     ]

@@ -94,7 +94,9 @@ def _in_child(path: Path, scratch: Path, neighbours: Collection[Path]) -> dict[s
 
 def _is_installed(name: str) -> bool:
     with suppress(KeyError, ImportError):
-        return bool(plugin("waveform", name, "isFormat") and plugin("waveform", name))
+        plugin("waveform", name, "isFormat")
+        plugin("waveform", name)
+        return True
     return False
 
 
