@@ -10,7 +10,6 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import obspy
 
 from telesource.arrays import Array
 from telesource.records.epoch import Code
@@ -162,10 +161,11 @@ def _decode(
 
 
 def _version_2(content: bytes, samples: bool, window: tuple[float, float] | None) -> list[_Stretch]:
+    from obspy import UTCDateTime  # planning imports this module, and must stay quick
+
     options: dict[str, Any] = {"headonly": not samples}
     if window:
-        options |= {"starttime": obspy.UTCDateTime(window[0])}
-        options |= {"endtime": obspy.UTCDateTime(window[1])}
+        options |= {"starttime": UTCDateTime(window[0]), "endtime": UTCDateTime(window[1])}
     with _OBSPY_LOCK, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
@@ -191,7 +191,9 @@ def _version_2(content: bytes, samples: bool, window: tuple[float, float] | None
 def _version_3(content: bytes, samples: bool, window: tuple[float, float] | None) -> list[_Stretch]:
     import pymseed  # most archives do without it
 
-    limits = [obspy.UTCDateTime(time).isoformat() for time in window] if window else [None, None]
+    limits = (
+        [str(np.datetime64(round(time * 1e6), "us")) for time in window] if window else [None, None]
+    )
     try:
         traces = pymseed.MS3TraceList.from_buffer(
             content,

@@ -7,10 +7,10 @@ a footer after the samples, with the times and positions in double precision.
 import re
 from datetime import UTC, datetime
 from functools import partial
+from math import isfinite
 from typing import Any, NamedTuple
 
 import numpy as np
-from obspy.io.sac import header as layout
 
 from telesource.arrays import Array
 from telesource.files import decode
@@ -25,6 +25,11 @@ HEADER_BYTES = 632
 UNSET = -12345
 WHOLE_SHARE = 0.9  # of the steps between samples, if these are counts; tapers spoil the others
 
+# The places of the values that are used, among the floats, the integers and the words.
+_FLOATS = {"delta": 0, "b": 5, "stla": 31, "stlo": 32, "cmpaz": 57, "cmpinc": 58}
+_CLOCK = {"nzyear": 0, "nzjday": 1, "nzhour": 2, "nzmin": 3, "nzsec": 4, "nzmsec": 5}
+_INTEGERS = _CLOCK | {"nvhdr": 6, "npts": 9, "iftype": 15, "idep": 16, "leven": 35}
+_WORDS = {"kstnm": 0, "khole": 3, "kcmpnm": 20, "knetwk": 21}
 _VERSION = slice(304, 308)
 _BYTE_ORDERS = {b"\6\0\0\0": "<", b"\0\0\0\6": ">", b"\7\0\0\0": "<", b"\0\0\0\7": ">"}
 _FOOTER = {"delta": 0, "b": 1, "stlo": 18, "stla": 19}
@@ -34,7 +39,6 @@ _FIVE_NUMBERS = re.compile(rf"(?:(?:^\s*|\s+|(?=-))(?:{_NUMBER})){{5}}\s*", re.I
 _NUMBER_LINES, _WORD_LINES = 22, 8
 _QUANTITIES = {6: "displacement", 7: "velocity", 8: "acceleration", 50: "volts"}  # by `idep`
 _NOT_TIME_SERIES = {2: "a spectrum", 3: "a spectrum", 4: "x-y data", 51: "x-y-z data"}  # `iftype`
-_CLOCK = ("nzyear", "nzjday", "nzhour", "nzmin", "nzsec", "nzmsec")
 
 
 class _Sac(NamedTuple):
@@ -49,7 +53,7 @@ def is_binary_sac(content: bytes) -> bool:
     if (order := _BYTE_ORDERS.get(content[_VERSION])) is None:
         return False
     logicals = np.frombuffer(content[420:436].ljust(16, b"\0"), f"{order}i4")
-    return bool(np.isin(logicals, (0, 1, UNSET)).sum() >= 3)
+    return sum(value in (0, 1, UNSET) for value in logicals.tolist()) >= 3
 
 
 def is_text_sac(text: str) -> bool:
@@ -160,13 +164,13 @@ def _numbers(lines: list[str]) -> Array:
 
 def _named(floats: Any, integers: Any, words: list[str]) -> dict[str, Any]:
     """A float is the shortest decimal that it stands for: 0.05, not 0.05000000075."""
-    with np.errstate(invalid="ignore"):
-        given = np.flatnonzero(np.isfinite(floats) & (floats != UNSET))
-    header: dict[str, Any] = {layout.FLOATHDRS[i]: float(str(floats[i])) for i in given}
-    header |= {n: int(v) for n, v in zip(layout.INTHDRS, integers, strict=True) if v != UNSET}
-    texts = (word.split("\0")[0].strip() for word in words)
-    named = zip(layout.STRHDRS, texts, strict=False)
-    return header | {name: text for name, text in named if not text.startswith(str(UNSET))}
+    numbers: dict[str, Any] = {name: float(str(floats[at])) for name, at in _FLOATS.items()}
+    numbers |= {name: int(integers[at]) for name, at in _INTEGERS.items()}
+    texts = {
+        name: words[at].split("\0")[0].strip() for name, at in _WORDS.items() if at < len(words)
+    }
+    header = {name: value for name, value in numbers.items() if value != UNSET and isfinite(value)}
+    return header | {name: text for name, text in texts.items() if not text.startswith(str(UNSET))}
 
 
 def _refined(header: dict[str, Any], footer: Array) -> dict[str, float]:
@@ -194,7 +198,7 @@ def _timing(header: dict[str, Any]) -> tuple[float, float]:
     """The POSIX time of the first sample, and the interval."""
     if not 1e-9 < header.get("delta", 0) < 1e9:
         raise Rejection("the SAC header's `delta` is not a sampling interval")
-    if missing := [name for name in (*_CLOCK[:-1], "b") if name not in header]:
+    if missing := [name for name in (*_CLOCK, "b") if name not in {*header, "nzmsec"}]:
         raise Rejection(f"the SAC header gives no absolute time: `{missing[0]}` is unset")
     year, day, hour, minute, second, millisecond = (header.get(name, 0) for name in _CLOCK)
     year += 1900 * (0 <= year < 100)  # as SAC reads two digits
