@@ -7,14 +7,20 @@ from telesource.centroid.settings import CentroidSettings
 from telesource.earth.modes.modes import Modes
 from telesource.errors import NoResult
 from telesource.files import write_text
+from telesource.records.settings import PrepareSettings
 from telesource.study.job import Job
+from telesource.synthetics.cleaning.clean import clean_records
+from telesource.synthetics.cleaning.prediction import Earth
 
 with Job(snakemake) as job:
     event, settings = job.event, job.settings(CentroidSettings)
     try:
         records, modes = job.read("records"), Modes.from_dataset(job.read("modes"))
-        others = {name: job.read_optional(name) for name in ("path_model", "crust", "bodywave")}
-        result = invert_centroid(records, event, modes, settings, **others)
+        earth = Earth(modes, job.read_optional("path_model"), job.read_optional("crust"))
+        if job.params.needed:  # the rule that cleans them waits for this one
+            prepare = job.settings(PrepareSettings, "prepare")
+            records = clean_records(records, event, job.cmt_catalog(), earth, prepare)
+        result = invert_centroid(records, event, earth, settings, job.read_optional("bodywave"))
     except NoResult as outcome:
         result = outcome.as_dataset()
     chosen = job.params.needed and (settings.use == "always" or event.cmt is None)

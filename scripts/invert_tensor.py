@@ -8,4 +8,5 @@ from telesource.study.job import Job
 with Job(snakemake) as job:
     records, modes = job.read("records"), Modes.from_dataset(job.read("modes"))
     settings = job.settings(TensorSettings)
-    job.save(analyse_tensor(records, job.event, modes, job.read("paths"), settings))
+    paths, bodywave = job.read("paths"), job.read_optional("bodywave")
+    job.save(analyse_tensor(records, job.event, modes, paths, settings, bodywave))

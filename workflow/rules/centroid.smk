@@ -2,7 +2,8 @@ rule invert_centroid:
     """Find one event's centroid and tensor, and choose the solution for its other analyses."""
     input:
         event="<results>/events/{id}/event.json",
-        records="<results>/events/{id}/records_long.nc",
+        records=study.centroid_records,
+        cmt_catalog="<results>/events/{id}/nearby_cmt.nc",
         modes="<results>/earth/modes.nc",
         path_model="<results>/earth/path_model.nc" if corrections.enabled else [],
         crust=crust_file,
@@ -18,6 +19,7 @@ rule invert_centroid:
         "../../envs/telesource.yaml"
     params:
         settings=study.settings("centroid"),
+        prepare=lambda w: study.config.prepare.for_band("long", w.id),
         asked=lambda w: "centroid" in study.analyses(w.id),
         needed=lambda w: study.may_rest_on_centroid(w.id),
         code=study.code("invert_centroid"),

@@ -2,9 +2,10 @@ rule invert_tensor:
     """Invert for the moment tensor band by band, and judge its trace against model error."""
     input:
         event=study.source_event,
-        records="<results>/events/{id}/records_long.nc",
+        records="<results>/events/{id}/cleaned_long.nc",
         paths="<results>/events/{id}/paths.nc",
         modes="<results>/earth/modes.nc",
+        bodywave=lambda w: study.optional(w, "bodywave", "bodywave.nc"),
     output:
         "<results>/events/{id}/tensor.nc",
     log:

@@ -12,10 +12,10 @@ from telesource.centroid.inversion import Inversion, find_centroid
 from telesource.centroid.problem import DEPTH, NORTH, TENSOR
 from telesource.centroid.refine import advanced
 from telesource.centroid.settings import CentroidSettings
-from telesource.earth.modes.modes import Modes
 from telesource.errors import NoResult
 from telesource.netcdf import OK
 from telesource.records.dataset import warnings_of, with_warnings
+from telesource.synthetics.cleaning.prediction import Earth
 from telesource.synthetics.fitting.channels import channel_table
 from telesource.synthetics.fitting.dip_slip import Guide, damp
 
@@ -26,11 +26,8 @@ TO_ELEMENTS = np.block([[DEVIATORIC_BASIS.T, np.zeros((6, 5))], [np.zeros((5, 5)
 def invert_centroid(
     records: xr.Dataset,
     event: Event,
-    modes: Modes,
+    earth: Earth,
     settings: CentroidSettings,
-    *,
-    path_model: xr.Dataset | None = None,
-    crust: xr.Dataset | None = None,
     bodywave: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """Find the place, depth, time and deviatoric tensor of the centroid.
@@ -40,7 +37,7 @@ def invert_centroid(
     """
     if np.isnan(event.latitude + event.longitude + event.depth_km):
         raise NoResult("the event has no hypocentre")
-    inversion = Inversion(records, event, modes, path_model, crust, settings)
+    inversion = Inversion(records, event, earth, settings)
     table, problem, fit = find_centroid(inversion)
     if obstacle := doubts.misfitting(problem, fit, event):
         raise NoResult(obstacle, channel_table(table))
@@ -61,9 +58,8 @@ def invert_centroid(
         result.fit_table(table, problem, fit),
         result.catalogue_table(source, event.cmt),
     ]
-    corrections = (
-        "none" if path_model is None or event.simulated else path_model.attrs["corrections"]
-    )
+    path_model = None if event.simulated else earth.path_model
+    corrections = "none" if path_model is None else path_model.attrs["corrections"]
     notes = [*warnings_of(records), *doubts.warnings(source, damped, fit.settled, event)]
     merged = xr.merge(parts, join="exact", compat="no_conflicts")
     return with_warnings(merged.assign_attrs(status=OK, corrections=corrections), notes)

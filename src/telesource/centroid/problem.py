@@ -93,6 +93,10 @@ class Problem:
         top = shallowest_km(self.recording.modes, self.recording.source.crust)
         return top + LEAST_COVER, DEEPEST
 
+    def at_rest(self) -> Self:
+        """The same without the Earth's rotation, which is quicker."""
+        return replace(self, recording=self.recording.without_rotation())
+
     def at(self, trial: Trial) -> Recording:
         """The recording of a step at the trial's place and time, on an Earth at rest."""
         first = np.unique(self.recording.site, return_index=True)[1]

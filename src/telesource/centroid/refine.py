@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from telesource.arrays import Array
-from telesource.catalog.event import typical_half_duration
 from telesource.catalog.moment_tensor import DEVIATORIC_BASIS, scalar_moment
 from telesource.centroid.least_squares import normal_matrices, normal_vectors, solve
 from telesource.centroid.problem import (
@@ -24,8 +23,8 @@ from telesource.centroid.problem import (
 )
 from telesource.centroid.weights import Weights, coherent_only, weigh
 from telesource.synthetics.fitting.dip_slip import WEAK, firm_moment
+from telesource.synthetics.fitting.doubts import typical_duration
 
-DURATION_PER_HALF = 2 / np.sqrt(6)  # τc of a triangle, over its half duration
 # The longest steps that the linearisation bears. Those in place and time are a fraction of the
 # shortest wave in use.
 LONGEST_MOVE, LONGEST_DELAY, LONGEST_DIVE = 120.0, 25.0, 3.0  # km, s, and steps of depth
@@ -45,11 +44,16 @@ class Fit(NamedTuple):
     """What the parameters change by in a last step, which is taken on the linear problem."""
     settled: bool
 
+    @property
+    def best(self) -> Trial:
+        """The source after the last step."""
+        return advanced(self.trial, self.step)
+
 
 def usual_duration(tensor: Array) -> float:
     """τc (s) of an ordinary earthquake of this size. A wild Mrt or Mrp does not count in full."""
     moment = min(float(scalar_moment(tensor)), DIP_SLIP_SPREAD * firm_moment(tensor))
-    return DURATION_PER_HALF * typical_half_duration(moment)
+    return typical_duration(moment)
 
 
 def expectation(trial: Trial) -> tuple[Array, Array]:

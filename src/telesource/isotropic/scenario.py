@@ -20,11 +20,15 @@ from telesource.synthetics.scenario_source import Pulse
 
 
 def true_rupture(event: Event, scenario: DeepScenario) -> Rupture:
-    """The event's CMT solution with the scenario's isotropic part added."""
+    """The event's CMT solution with the scenario's isotropic parts added."""
     cmt = event.require_cmt()
     tensor = cmt.tensor + scenario.isotropic_fraction * cmt.scalar_moment * ISOTROPIC
     pulse = Pulse(1.0, cmt.centroid_shift - cmt.half_duration, 2 * cmt.half_duration)
-    return Rupture(cmt.latitude, cmt.longitude, Source(cmt.depth_km), tensor, [pulse])
+    rupture = Rupture(cmt.latitude, cmt.longitude, Source(cmt.depth_km), tensor, [pulse])
+    if not scenario.slow_fraction:
+        return rupture
+    slow = scenario.slow_fraction * cmt.scalar_moment * ISOTROPIC
+    return rupture._replace(other=(slow, [Pulse(1.0, scenario.slow_start, scenario.slow_duration)]))
 
 
 def deep_channels(

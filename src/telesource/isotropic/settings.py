@@ -152,6 +152,18 @@ class TensorSettings(Settings):
         description="An element is unconstrained if its error exceeds this share of the moment",
     )
 
+    slow_duration: float = Field(
+        default=300.0,
+        ge=150,
+        le=600,
+        description="Length of the slow isotropic part that is tested for, a sin² pulse (s)",
+    )
+    slow_onsets: tuple[Annotated[float, Field(ge=-600, lt=0)], ...] = Field(
+        default=(-300.0, -245.0, -190.0, -135.0, -80.0),
+        min_length=1,
+        description="Times after the origin at which that part is tried to start (s)",
+    )
+
     @model_validator(mode="after")
     def _check_bands(self) -> Self:
         top = min(self.max_frequency - self.band_width / 2, self.static_max_frequency)
@@ -211,6 +223,16 @@ class DeepScenario(Settings):
         le=1,
         description="Isotropic moment added to the event's tensor, over its scalar moment",
     )
+    slow_fraction: float = Field(
+        default=0.0,
+        ge=-1,
+        le=1,
+        description="Likewise, a slow isotropic part; negative for a compression",
+    )
+    slow_start: float = Field(
+        default=-150.0, ge=-600, le=0, description="Its start, after the origin time (s)"
+    )
+    slow_duration: float = Field(default=300.0, ge=20, le=600, description="Its length (s)")
     stations: int = Field(default=10, ge=1, le=999, description="Number of stations")
     days: float = Field(
         default=117.0, ge=0, le=400, description="Length of the VHZ records; 0 for none (days)"

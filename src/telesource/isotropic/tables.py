@@ -64,6 +64,11 @@ def isotropic_test(
             "1",
             "smallest |MI| / (|MI| + M0) that would be significant",
         ),
+        "isotropic_fraction_limit": (
+            (abs(value) + least) / moment,
+            "1",
+            "largest |MI| / M0 that the data allow",
+        ),
         "stations": (stations, "1", "number of stations used"),
     }
     by_cause = list(model_errors.values()), "N m", "rms isotropic moment that one error gives"

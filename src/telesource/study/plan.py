@@ -208,6 +208,11 @@ class Study:
         """`source_file` as an input."""
         return self.source_file(wildcards.id)
 
+    def centroid_records(self, wildcards: Any) -> str:
+        """The records for the centroid. The cleaned ones may have to wait for its result."""
+        name = "records" if self.may_rest_on_centroid(wildcards.id) else "cleaned"
+        return f"{self.results}/events/{wildcards.id}/{name}_long.nc"
+
     def event_files(self, event_id: str) -> list[str]:
         """The results asked for one event."""
         names = [name for analysis in self.runs(event_id) for name in EVENT_FILES[analysis]]

@@ -28,6 +28,13 @@ class Rupture(NamedTuple):
     source: Source
     tensor: Array
     pulses: Sequence[Pulse]
+    other: tuple[Array, Sequence[Pulse]] | None = None
+    """A second tensor at the same place, with a time function of its own."""
+
+    @property
+    def parts(self) -> list[tuple[Array, Sequence[Pulse]]]:
+        """Each tensor with its time function."""
+        return [(self.tensor, self.pulses), *([self.other] if self.other else [])]
 
 
 def simulate_motion(
@@ -50,7 +57,7 @@ def simulate_motion(
     step = seismograms(
         modes,
         rupture.source,
-        rupture.tensor,
+        [tensor for tensor, _ in rupture.parts],
         errors.receivers,
         during,
         natural,
@@ -59,7 +66,10 @@ def simulate_motion(
     size = fft.next_fast_len(len(during), real=True)
     gain = errors.gain(fft.rfftfreq(size, INTERVAL))[:, [int(c == "T") for c in natural]]
     focused = fft.irfft(fft.rfft(soften_onset(step, during), size) * gain, size)
-    signal = convolve_pulses(focused, INTERVAL, rupture.pulses)
+    parts = zip(focused, rupture.parts, strict=True)
+    signal = np.sum(
+        [convolve_pulses(part, INTERVAL, pulses) for part, (_, pulses) in parts], axis=0
+    )
     traces = dict(zip(natural, signal.swapaxes(0, 1), strict=True))
     if natural != components:
         back = np.radians(np.asarray(receivers.back_azimuth))[:, None]

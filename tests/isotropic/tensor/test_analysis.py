@@ -52,7 +52,7 @@ def test_an_implosion_is_found_whatever_the_catalogue_says(modes, tmp_path):
     np.testing.assert_allclose(moments, [-0.2, 1, 0], atol=0.04)
     assert np.corrcoef(result["observed"][0], result["synthetic"][0])[0, 1] > 0.9
     assert finding({"tensor": result}).verdict == "implosive component"
-    assert len({drawing.name for drawing in draw({"tensor": result})}) == 5
+    assert len({drawing.name for drawing in draw({"tensor": result})}) == 6
 
 
 @pytest.fixture(scope="module")

@@ -72,11 +72,12 @@ def long_motions(
 def _radial_ringing(modes: Modes, rupture: Rupture, others: pd.DataFrame, elapsed: Array) -> Array:
     radial = radial_modes(modes, range(len(OBSERVED)))
     depths = np.maximum(others["centroid_depth_km"], modes.model.sea_floor_km)
-    sources = [rupture.source, *map(Source, depths)]
+    own, pulses = zip(*rupture.parts, strict=True)
+    sources = [*[rupture.source] * len(own), *map(Source, depths)]
     unit = mode_amplitudes(radial, sources, Receivers([90.0], [0.0]))[:, 0, 0]
-    amplitudes = np.einsum("se,sem->ms", np.vstack([rupture.tensor, tensors(others)]), unit)
-    amplitudes[:, 0] *= np.abs(pulse_spectrum(rupture.pulses, radial.frequency))
-    times = np.array([pulse_moments(rupture.pulses)[0], *others["centroid"]])
+    amplitudes = np.einsum("se,sem->ms", np.vstack([*own, tensors(others)]), unit)
+    amplitudes[:, : len(own)] *= np.abs([pulse_spectrum(x, radial.frequency) for x in pulses]).T
+    times = np.array([*(pulse_moments(x)[0] for x in pulses), *others["centroid"]])
     order = np.argsort(times)
     motion = np.zeros(len(elapsed))
     for row, (frequency, q) in zip(amplitudes, OBSERVED, strict=True):

@@ -1,5 +1,6 @@
 """The tensor analysis, from prepared records to the test of no volume change."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,15 +9,16 @@ import xarray as xr
 
 from telesource.arrays import Array, Complex
 from telesource.catalog.event import CmtSolution, Event
-from telesource.catalog.moment_tensor import isotropic_moment
+from telesource.catalog.moment_tensor import isotropic_moment, scalar_moment
 from telesource.earth.modes.modes import Modes
 from telesource.errors import NoResult
+from telesource.isotropic import significance
 from telesource.isotropic.settings import TensorSettings
 from telesource.isotropic.tensor import bias, result
 from telesource.isotropic.tensor.depth import fit_depth
 from telesource.isotropic.tensor.doubts import unlike_a_source, warnings
 from telesource.isotropic.tensor.estimates import BASES, Solution, estimate
-from telesource.isotropic.tensor.forward import Forward, forward_problem
+from telesource.isotropic.tensor.forward import LEAST_BANDS, Forward, forward_problem
 from telesource.isotropic.tensor.inversion import (
     FULL,
     Normal,
@@ -25,13 +27,16 @@ from telesource.isotropic.tensor.inversion import (
     normal_equations,
 )
 from telesource.isotropic.tensor.observability import waveform_changes
+from telesource.isotropic.tensor.slow import slow_test
 from telesource.isotropic.tensor.weighting import residual_weights, with_time_weights
+from telesource.records.dataset import warnings_of, with_warnings
 from telesource.synthetics.fitting.channels import (
     candidates,
     channel_table,
     cluster_shares,
     require_stations,
 )
+from telesource.synthetics.fitting.dip_slip import Guide, damping_warnings
 
 TURNS = (0.0, 45.0, 90.0, 135.0)  # the fast direction of the true Earth is unknown
 MIN_IN_PLANE = 3  # stations with a vertical or radial record
@@ -62,37 +67,42 @@ def analyse_tensor(
     modes: Modes,
     paths: xr.Dataset | None,
     settings: TensorSettings,
+    bodywave: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """Invert long-period records for the tensor in each band, and judge its isotropic part.
 
     Of the CMT solution, only the centroid's place enters; its time is where the search starts.
     If the records contradict its depth they are inverted at their own, and what that does to the
-    isotropic moment counts as an error.
+    isotropic moment counts as an error. `bodywave` guides Mrt and Mrp where they are weak.
     """
     cmt = event.require_cmt()
-    table, plain, problem = _set_up(records, cmt, modes, paths, settings)
+    table, plain, at_rest = _set_up(records, cmt, modes, paths, settings)
     frequency = plain.forward.frequency
-    static_frequency = frequency[frequency < settings.static_max_frequency]
-    spectra, first = problem.forward.transform(problem.motion), problem.total
-    fitted = fit_depth(problem.forward, spectra, problem.weights, first)
-    if fitted.contradicts(problem.forward.source.depth_km, settings.model_error.depth_km):
+    static_frequency = _static_bands(plain.forward, settings)
+    spectra, first = at_rest.forward.transform(at_rest.motion), at_rest.total
+    fitted = fit_depth(at_rest.forward, spectra, at_rest.weights, first)
+    unmoved, change = None, 0.0
+    if fitted.contradicts(at_rest.forward.source.depth_km, settings.model_error.depth_km):
         moved = cmt.model_copy(update={"depth_km": fitted.depth_km})
-        table, plain, problem = _set_up(records, moved, modes, paths, settings)
+        table, plain, at_rest = _set_up(records, moved, modes, paths, settings)
+        unmoved = estimate(first, static_frequency, FULL)
+        there = fit_static(at_rest.total, static_frequency, FULL)
+        change = float(isotropic_moment(unmoved.static.tensor - there.tensor))
+    depths = result.Depths(at_rest.forward.source.depth_km, fitted.depth_km, change)
+
+    problem = _rotating(at_rest, plain.forward, table[table["reason"] == ""])
     forward, weighted = problem.forward, problem.channels.weighted(problem.weights)
     total, left_out = weighted.total(), weighted.without_each(forward.site)
     best = {name: estimate(total, static_frequency, basis) for name, basis in BASES.items()}
-    if obstacle := unlike_a_source(total, best["full"], static_frequency, cmt.centroid_shift):
+    if obstacle := unlike_a_source(total, best["full"], static_frequency, cmt):
         raise NoResult(obstacle, channel_table(table))
-    unmoved = fit_static(first, static_frequency, FULL).tensor
-    change = float(isotropic_moment(unmoved - best["full"].static.tensor))
-    depths = result.Depths(forward.source.depth_km, fitted.depth_km, change)
 
-    inversion = bias.Inversion(problem.kernels, problem.weights)
-    truth = best["deviatoric"].static.tensor
-    experiments = bias.experiments(forward, truth, settings.model_error, TURNS)
-    stated = {cause: bias.run(trials, inversion) for cause, trials in experiments.items()}
-    limited, bands = dict(stated), len(static_frequency)
+    truth, bands = best["deviatoric"].static.tensor, len(static_frequency)
     misfit = bias.misfit(total, bands)
+    inversion = bias.Inversion(at_rest.kernels, problem.weights)
+    experiments = bias.experiments(at_rest.forward, truth, settings.model_error, TURNS)
+    stated = {cause: bias.run(trials, inversion) for cause, trials in experiments.items()}
+    limited = dict(stated)
     if settings.limit_model_error:
         for cause, trials in experiments.items():
             limited[cause] = bias.limit(trials, inversion, stated[cause], bands, misfit)
@@ -106,18 +116,32 @@ def analyse_tensor(
         )
         for name, basis in BASES.items()
     }
+    guide = Guide.of(bodywave, cmt)
+    damped = {name: result.damped_tensor(x, truth, guide) for name, x in solutions.items()}
+    moment = float(scalar_moment(damped["deviatoric"].tensor))
     at_stated_size = {c: estimate(x.normal, static_frequency, FULL) for c, x in stated.items()}
     parts = [
         channel_table(table),
-        result.source_table(solutions, cmt, depths, settings),
+        result.source_table(solutions, damped, cmt, depths, settings),
+        slow_test(solutions["full"], frequency, cmt.centroid_shift, moment, unmoved, settings),
         result.spectrum_table(solutions, frequency, cmt.centroid_shift, total),
         result.experiment_table(at_stated_size, limited, misfit),
         result.record_table(table, plain.forward, problem.motion, best["deviatoric"].static, cmt),
         waveform_changes(total, truth, bands),
     ]
-    corrections = "none" if paths is None else paths.attrs["corrections"]
     merged = xr.merge(parts, join="exact", compat="no_conflicts")
-    return merged.assign_attrs(corrections=corrections, warnings="\n".join(warnings(merged, cmt)))
+    if merged["slow_significant"] and not merged["isotropic_significant"]:
+        sign = float(merged["slow_moment"])  # a slow change of volume is one all the same
+        merged["verdict"] = merged["verdict"].copy(data=significance.verdict(sign, True, True))
+    notes = [*warnings_of(records), *warnings(merged, cmt), *damping_warnings(damped["deviatoric"])]
+    corrections = "none" if paths is None else paths.attrs["corrections"]
+    return with_warnings(merged.assign_attrs(corrections=corrections), notes)
+
+
+def _static_bands(forward: Forward, settings: TensorSettings) -> Array:
+    """The centres (Hz) of the bands that give the zero-frequency tensor."""
+    below = np.count_nonzero(forward.frequency < settings.static_max_frequency)
+    return forward.frequency[: max(below, LEAST_BANDS)]
 
 
 def _set_up(
@@ -127,11 +151,21 @@ def _set_up(
     paths: xr.Dataset | None,
     settings: TensorSettings,
 ) -> tuple[pd.DataFrame, Problem, Problem]:
-    """The channels' table, and the problem without and with weights in time."""
+    """The channels' table, and the problem without and with weights in time.
+
+    The kernels of both leave out the Earth's rotation, which is slow to compute, and matters
+    neither to screening nor to the depth search or the experiments.
+    """
     table, plain = _screened(records, cmt, modes, paths, settings)
-    frequency = plain.forward.frequency
-    static_frequency = frequency[frequency < settings.static_max_frequency]
-    return table, plain, _reweighted(plain, table[table["reason"] == ""], static_frequency)
+    chosen = table[table["reason"] == ""]
+    return table, plain, _reweighted(plain, chosen, _static_bands(plain.forward, settings))
+
+
+def _rotating(at_rest: Problem, plain: Forward, chosen: pd.DataFrame) -> Problem:
+    """The weighted problem with all path corrections."""
+    if plain.paths.latitude is None:
+        return at_rest
+    return _problem(replace(at_rest.forward, paths=plain.paths), at_rest.motion, chosen)
 
 
 def _screened(
@@ -150,7 +184,7 @@ def _screened(
         forward, motion = forward_problem(records, chosen, cmt, modes, paths, settings)
         if obstacle := _too_little(forward):
             raise NoResult(obstacle, channel_table(table))
-        problem = _problem(forward, motion, chosen)
+        problem = _problem(forward.without_rotation(), motion, chosen)._replace(forward=forward)
         table.loc[chosen.index, "misfit"] = problem.misfit
         limit = settings.max_misfit
         if round_left > 1:
@@ -178,7 +212,8 @@ def _too_little(forward: Forward) -> str:
 def _reweighted(plain: Problem, chosen: pd.DataFrame, static_frequency: Array) -> Problem:
     first = fit_static(plain.total, static_frequency, BASES["deviatoric"])
     top = plain.forward.edges[len(static_frequency)]
-    return _problem(with_time_weights(plain.forward, first.tensor, top), plain.motion, chosen)
+    forward = with_time_weights(plain.forward.without_rotation(), first.tensor, top)
+    return _problem(forward, plain.motion, chosen)
 
 
 def _problem(forward: Forward, motion: Array, chosen: pd.DataFrame) -> Problem:

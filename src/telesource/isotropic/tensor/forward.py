@@ -13,12 +13,15 @@ from scipy import fft
 from telesource.arrays import Array, Complex, Indices, Mask
 from telesource.catalog.event import CmtSolution
 from telesource.earth.modes.modes import Modes
-from telesource.errors import InputError
+from telesource.errors import InputError, NoResult
 from telesource.isotropic.settings import TensorSettings
+from telesource.records.band import Band
 from telesource.synthetics.fitting.recording import Recording, set_up
-from telesource.synthetics.fitting.recording import shallowest_km as shallowest_km
+from telesource.units import MILLIHERTZ
 
 MODE_MARGIN = 0.003  # Hz of modes above the last band, whose flanks reach into it
+LEAST_BANDS = 2  # for a moment, a delay and a duration
+EDGE_SLACK = 0.1  # of a band, which may lie outside what the records hold
 MIN_BINS = 4  # in a band; a short record is padded
 
 
@@ -85,10 +88,16 @@ def needed_modes(modes: Modes, edges: Array) -> Mask:
     return modes.mask(max_frequency=top)
 
 
-def band_edges(settings: TensorSettings) -> Array:
-    """The edges of as many whole bands as fit (Hz)."""
+def band_edges(settings: TensorSettings, band: Band) -> Array:
+    """The edges (Hz) of as many whole bands as the settings allow and the records hold."""
     count = int((settings.max_frequency - settings.min_frequency) / settings.band_width + 1e-6)
-    return settings.min_frequency + settings.band_width * np.arange(count + 1)
+    edges = settings.min_frequency + settings.band_width * np.arange(count + 1)
+    slack = EDGE_SLACK * settings.band_width
+    edges = edges[band.holds(edges + slack, edges - slack)]
+    if len(edges) <= LEAST_BANDS:
+        lowest, highest = np.divide(band.held, MILLIHERTZ)
+        raise NoResult(f"fewer than two bands lie in the {lowest:.2g} to {highest:.2g} mHz held")
+    return edges
 
 
 def forward_problem(
@@ -100,6 +109,6 @@ def forward_problem(
     settings: TensorSettings,
 ) -> tuple[Forward, Array]:
     """The forward problem of the `chosen` rows, for a step at the centroid, and their records."""
-    edges = band_edges(settings)
+    edges = band_edges(settings, Band.of(records))
     recording, motion = set_up(records, chosen, cmt, modes, needed_modes(modes, edges), paths)
     return Forward(edges=edges, **vars(recording)), motion

@@ -19,10 +19,12 @@ from telesource.isotropic.tensor.forward import Forward
 from telesource.isotropic.tensor.inversion import Normal, Static, isotropic_errors
 from telesource.netcdf import Variables, variables
 from telesource.resampling import jackknife_covariance, jackknife_error
+from telesource.synthetics.fitting.channels import shown_records
+from telesource.synthetics.fitting.dip_slip import Damped, Guide, damp
+from telesource.synthetics.fitting.mechanism import mechanism_variables
 from telesource.units import HOUR
 
 SHOWN_LENGTH = 3 * HOUR
-SHOWN_RECORDS = 12
 
 
 class Depths(NamedTuple):
@@ -34,17 +36,23 @@ class Depths(NamedTuple):
     """What M_I gains (N m) at the catalogue's depth, if that was given up."""
 
 
-def _model_error(solution: Solution, truth: Array) -> Array:
-    """The error of each element that all experiments together give."""
-    errors = [rms(trials.static.tensor - truth) for trials in solution.biased.values()]
-    return np.linalg.norm(errors, axis=0)
+def _model_covariances(solution: Solution, truth: Array) -> dict[str, Array]:
+    """The covariance of the elements that each experiment gives."""
+    misses = {cause: trials.static.tensor - truth for cause, trials in solution.biased.items()}
+    return {cause: miss.T @ miss / len(miss) for cause, miss in misses.items()}
 
 
-def _test(
-    solutions: Mapping[str, Solution], depths: Depths, settings: TensorSettings
-) -> xr.Dataset:
-    full = solutions["full"]
-    moment = float(mt.scalar_moment(solutions["deviatoric"].best.static.tensor))
+def damped_tensor(solution: Solution, truth: Array, guide: Guide | None) -> Damped:
+    """The zero-frequency tensor with its whole covariance, a weak Mrt and Mrp being damped.
+
+    `truth` is the source of the experiments.
+    """
+    scatter = jackknife_covariance(solution.left_out.static.tensor)
+    model = _model_covariances(solution, truth)
+    return damp(solution.best.static.tensor, sum(model.values(), scatter), guide, model["depth"])
+
+
+def _test(full: Solution, moment: float, depths: Depths, settings: TensorSettings) -> xr.Dataset:
     value = float(mt.isotropic_moment(full.best.static.tensor))
     left_out = mt.isotropic_moment(full.left_out.static.tensor)
     scatter = float(jackknife_error(left_out))
@@ -54,29 +62,33 @@ def _test(
 
 
 def source_table(
-    solutions: Mapping[str, Solution], cmt: CmtSolution, depths: Depths, settings: TensorSettings
+    solutions: Mapping[str, Solution],
+    damped: Mapping[str, Damped],
+    cmt: CmtSolution,
+    depths: Depths,
+    settings: TensorSettings,
 ) -> xr.Dataset:
     """The zero-frequency tensors, the test, and the decomposition of the preferred tensor.
 
     That is the full one if the isotropic part is significant, and otherwise the deviatoric one.
     """
-    test = _test(solutions, depths, settings)
+    moment = float(mt.scalar_moment(damped["deviatoric"].tensor))
+    test = _test(solutions["full"], moment, depths, settings)
     truth = solutions["deviatoric"].best.static.tensor
     tensors = np.array([x.best.static.tensor for x in solutions.values()])
     scatter = np.array([jackknife_covariance(x.left_out.static.tensor) for x in solutions.values()])
-    model = np.array([_model_error(x, truth) for x in solutions.values()])
+    model = np.sqrt(
+        [sum(map(np.diag, _model_covariances(x, truth).values())) for x in solutions.values()]
+    )
     errors = np.sqrt(np.einsum("kii->ki", scatter) + model**2)
     kind = "full" if test["isotropic_significant"] else "deviatoric"
     row, both = list(solutions).index(kind), ("inversion", "element")
-    constrained = errors <= settings.resolution * mt.scalar_moment(truth)
+    constrained = errors <= settings.resolution * moment
     columns = {
-        "element": ("element", mt.ELEMENTS, "1", "element: r is up, t south and p east"),
         "inversion": ("inversion", list(solutions), "1", "whether the trace is free or zero"),
         "preferred_inversion": ((), kind, "1", "the inversion that moment_tensor comes from"),
-        "moment_tensor": ("element", tensors[row], "N m", "moment tensor at zero frequency"),
-        "moment_tensor_error": ("element", errors[row], "N m", "error, from stations and model"),
         "constrained": ("element", constrained[row], "1", "whether the records fix the element"),
-        "static_tensor": (both, tensors, "N m", "moment tensor at zero frequency"),
+        "static_tensor": (both, tensors, "N m", "moment tensor at zero frequency, undamped"),
         "static_tensor_error": (both, errors, "N m", "error, from stations and model"),
         "static_tensor_model_error": (both, model, "N m", "error from the model alone"),
         "static_constrained": (both, constrained, "1", "whether the records fix the element"),
@@ -90,42 +102,24 @@ def source_table(
         "source_depth": ((), depths.used, "km", "centroid depth of the inversion"),
         "fitted_depth": ((), depths.fitted, "km", "depth at which a deviatoric source fits best"),
     }
-    return test.assign(variables(columns) | _description(solutions[kind], truth, cmt))
+    description = _description(solutions[kind], damped[kind].tensor, cmt)
+    return test.assign(mechanism_variables(damped[kind]) | variables(columns) | description)
 
 
-def _description(solution: Solution, truth: Array, cmt: CmtSolution) -> Variables:
-    """Size, mechanism and timing. The errors are from stations and model."""
-    static = solution.best.static
-
-    def measures(source: Static) -> Array:
-        moment = mt.scalar_moment(source.tensor)
-        return np.stack([moment, source.delay], axis=-1)
-
-    true = measures(Static(truth, np.array(0.0), np.array(0.0)))
-    biases = [rms(measures(x.static) - true) for x in solution.biased.values()]
-    errors = np.linalg.norm([jackknife_error(measures(solution.left_out.static)), *biases], axis=0)
-    moment, parts = mt.scalar_moment(static.tensor), mt.decompose(static.tensor)
+def _description(solution: Solution, tensor: Array, cmt: CmtSolution) -> Variables:
+    """Timing and decomposition. The error is from stations and model."""
+    biases = [rms(trials.static.delay) for trials in solution.biased.values()]
+    error = np.linalg.norm([jackknife_error(solution.left_out.static.delay), *biases])
+    shift, parts = cmt.centroid_shift + solution.best.static.delay, mt.decompose(tensor)
+    angle = mt.kagan_angle(tensor, cmt.tensor)
     scalars = {
-        "scalar_moment": (moment, "N m", "moment of the best double couple"),
-        "scalar_moment_error": (errors[0], "N m", "error of the scalar moment"),
-        "magnitude": (mt.moment_magnitude(moment), "1", "moment magnitude"),
-        "magnitude_error": (errors[0] / moment / (1.5 * np.log(10)), "1", "error of Mw"),
-        "centroid_shift": (cmt.centroid_shift + static.delay, "s", "centroid time after origin"),
-        "centroid_shift_error": (errors[1], "s", "error of the centroid time"),
+        "centroid_shift": (shift, "s", "centroid time after origin"),
+        "centroid_shift_error": (error, "s", "error of the centroid time"),
         "major_moment": (parts.major, "N m", "moment of the major double couple"),
         "minor_moment": (parts.minor, "N m", "moment of the minor double couple"),
-        "clvd": (parts.clvd, "1", "departure from a double couple, from -0.5 to 0.5"),
-        "kagan_angle": (
-            mt.kagan_angle(static.tensor, cmt.tensor),
-            "degree",
-            "rotation from the catalogue's mechanism",
-        ),
+        "kagan_angle": (angle, "degree", "rotation from the catalogue's mechanism"),
     }
-    planes = zip(mt.Plane._fields, np.transpose(mt.nodal_planes(static.tensor)), strict=True)
-    return variables(scalars, ()) | variables(
-        {name: (angles, "degree", f"{name} of the nodal planes") for name, angles in planes},
-        "plane",
-    )
+    return variables(scalars, ())
 
 
 def spectrum_table(
@@ -222,8 +216,7 @@ def record_table(
 ) -> xr.Dataset:
     """Each channel's misfit, and a sample of records beside the deviatoric solution's."""
     used = table[table["reason"] == ""]
-    order = np.argsort(used["distance"].to_numpy(), kind="stable")
-    shown = order[np.unique(np.linspace(0, len(used) - 1, SHOWN_RECORDS).round().astype(int))]
+    shown = shown_records(used)
     early, top = np.flatnonzero(forward.elapsed < SHOWN_LENGTH), forward.frequency[-1]
     observed = forward.band_passed(motion, top)[shown][:, early]
     synthetic = forward.band_passed(forward.traces(static.tensor), top, static.shape)[shown][

@@ -30,6 +30,8 @@ def draw(results: Results) -> Iterator[Drawing]:
     """The test first, then the tensor and its fit."""
     tensor = results["tensor"]
     yield _bias(tensor)
+    if "slow_verdict" in tensor:
+        yield _slow(tensor)
     yield _static(tensor)
     yield _spectra(tensor)
     yield _rates(tensor)
@@ -65,6 +67,32 @@ def _bias(tensor: xr.Dataset) -> Drawing:
     return Drawing("tensor_bias", caption, figure)
 
 
+def _slow(tensor: xr.Dataset) -> Drawing:
+    figure, (spectrum, onsets) = new_figure(1, 2, 3.0)
+    moment = float(tensor["slow_moment_error"] / tensor["slow_fraction_error"])
+    frequency = tensor["frequency"] / MILLIHERTZ
+    error = np.hypot(tensor["isotropic_spectrum_error"], tensor["isotropic_spectrum_bias"])
+    for part, label, marker, colour in PARTS:
+        style = {"fmt": marker, "color": colour, "linewidth": 0.8, "label": label}
+        values = tensor[f"isotropic_spectrum_{part}"] / moment
+        spectrum.errorbar(frequency, values, error / np.sqrt(2) / moment, **style)
+        spectrum.plot(frequency, tensor[f"slow_fit_{part}"] / moment, color=colour)
+    spectrum.set(xlabel="Frequency (mHz)", ylabel="$M_I / M_0$")
+    spectrum.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+    onsets.errorbar(
+        tensor["onset"], tensor["onset_fraction"], tensor["onset_fraction_error"], fmt="o"
+    )
+    onsets.set(xlabel="Onset after the origin (s)", ylabel="Slow $M_I / M_0$")
+    for axes in (spectrum, onsets):
+        axes.axhline(0, color=OBSERVED, linewidth=0.6)
+    caption = (
+        "Left: the isotropic part in each band, and its fit by a part at the main shock and one "
+        f"that lasts {float(tensor['slow_duration']):.0f} s. Right: that slow part for each onset "
+        "tried; a compression is negative. Errors are 1σ, from stations and model."
+    )
+    return Drawing("tensor_slow", caption, figure)
+
+
 def _static(tensor: xr.Dataset) -> Drawing:
     figure, (elements, balls) = new_figure(1, 2, 2.8, width_ratios=(3, 2))
     unit, label = moment_unit(float(tensor["scalar_moment"]))
@@ -75,15 +103,17 @@ def _static(tensor: xr.Dataset) -> Drawing:
         style = {"fmt": "o", "color": colour, "linewidth": 0.8, "label": kind.capitalize()}
         elements.errorbar(place + offset, values, one["static_tensor_error"] / unit, **style)
         elements.plot(place[loose] + offset, values[loose], "o", color=colour, mfc="w", zorder=3)
-    elements.plot(place, tensor["catalog_tensor"] / unit, "D", color=OBSERVED, label="Catalogue")
+    other = "Own centroid" if tensor.attrs.get("own_centroid") else "Catalogue"
+    elements.plot(place, tensor["catalog_tensor"] / unit, "D", color=OBSERVED, label=other)
     elements.axhline(0, color=GREY, linewidth=0.6)
     elements.set_xticks(place, [f"M{name}" for name in tensor["element"].values])
     elements.set_ylabel(f"Moment ({label})")
     elements.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
-    plot_balls(balls, tensor, "Own centroid" if tensor.attrs.get("own_centroid") else "Catalogue")
+    plot_balls(balls, tensor, other)
     caption = (
         "The zero-frequency tensor with and without an isotropic part. Errors are 1σ, from "
-        "stations and model; open symbols mark the elements that the records leave unconstrained."
+        "stations and model; open symbols mark the elements that the records leave unconstrained. "
+        "They are shown undamped; the mechanism on the right is after any damping."
     )
     return Drawing("tensor_static", caption, figure)
 

@@ -19,6 +19,7 @@ CAUSES = {
     "gain": "the stations' gains",
 }
 FEW_STATIONS = 8
+NO_LIMIT = "no limit"
 
 
 def isotropic_answer(result: xr.Dataset) -> str:
@@ -32,12 +33,16 @@ def isotropic_answer(result: xr.Dataset) -> str:
         return f"The isotropic part is unresolved: it is {share}% of the scalar moment."
     moment = quote(result, "isotropic_moment", "N m")
     judgement = "more than" if result["isotropic_significant"] else "no more than"
-    chance = float(result["p_deviatoric"])
-    p_value = "p < 0.001" if chance < 0.001 else f"p = {chance:.2g}"
+    p_value = p_text(float(result["p_deviatoric"]))
     return (
         f"The isotropic moment is {moment}, or {share}% of the scalar moment (positive for an "
         f"explosion): {judgement} noise and model error explain ({p_value})."
     )
+
+
+def p_text(chance: float) -> str:
+    """A p-value, without digits that mean nothing."""
+    return "p < 0.001" if chance < 0.001 else f"p = {chance:.2g}"
 
 
 def isotropic_caveats(result: xr.Dataset) -> list[str]:
@@ -61,3 +66,18 @@ def plain_verdict(result: xr.Dataset) -> str:
     """The verdict in words that need no heading."""
     verdict = result["verdict"].item()
     return "volume change unresolved" if verdict == "unresolved" else verdict
+
+
+def isotropic_limit(result: xr.Dataset) -> str:
+    """The largest isotropic share that the data allow, unless one was found."""
+    limit = float(result.get("isotropic_fraction_limit", np.nan))
+    if result["isotropic_significant"] or "isotropic_fraction_limit" not in result:
+        return ""
+    if not limit < 1:
+        return NO_LIMIT
+    return f"up to {share_text(limit)} of the moment is allowed"
+
+
+def share_text(share: float) -> str:
+    """A share in percent, with two digits at least."""
+    return f"{share:.1%}" if share < 0.1 else f"{share:.0%}"

@@ -2,7 +2,13 @@
 
 import xarray as xr
 
-from telesource.report.findings.isotropic import isotropic_answer, isotropic_caveats, plain_verdict
+from telesource.records.dataset import warnings_of
+from telesource.report.findings.isotropic import (
+    isotropic_answer,
+    isotropic_caveats,
+    isotropic_limit,
+    plain_verdict,
+)
 from telesource.report.parts import Finding, Quantity, Results, plus_minus
 from telesource.units import DAY, MICROMETRE
 
@@ -29,9 +35,9 @@ def finding(results: Results) -> Finding:
         f"and 1S0 at {second}; the catalogue's tensor gives {predicted[0]:.3g} and "
         f"{predicted[1]:.3g} µm."
     )
-    warnings = radial.attrs["warnings"].splitlines()
-    caveats = (*isotropic_caveats(radial), *_other_events(radial.isel(mode=0)), *warnings)
-    return Finding(plain_verdict(radial), answer, caveats)
+    caveats = (*isotropic_caveats(radial), *_other_events(radial.isel(mode=0)))
+    limit, warnings = isotropic_limit(radial), warnings_of(radial)
+    return Finding(plain_verdict(radial), answer, caveats, limit=limit, warnings=warnings)
 
 
 def _other_events(mode: xr.Dataset) -> list[str]:

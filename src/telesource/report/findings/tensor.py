@@ -2,8 +2,19 @@
 
 import xarray as xr
 
-from telesource.report.findings.isotropic import isotropic_answer, isotropic_caveats, plain_verdict
-from telesource.report.parts import Finding, Quantity, Results, quote
+from telesource.records.dataset import warnings_of
+from telesource.report.findings.isotropic import (
+    NO_LIMIT,
+    isotropic_answer,
+    isotropic_caveats,
+    isotropic_limit,
+    p_text,
+    plain_verdict,
+    share_text,
+)
+from telesource.report.findings.mechanism import damping_caveats, planes_of, planes_text
+from telesource.report.parts import Finding, Quantity, Results, plus_minus, quote
+from telesource.units import PERCENT
 
 LONG_RUPTURE = 100.0  # s of centroid shift, beyond which a point source is doubtful at 5 mHz
 POOR_FIT = 0.25
@@ -13,32 +24,62 @@ QUANTITIES = (
     Quantity(
         "tensor_isotropic_moment", "isotropic_moment", "N m", "isotropic moment, tensor spectra"
     ),
+    Quantity("slow_isotropic_moment", "slow_moment", "N m", "slow, early isotropic moment"),
 )
 """The columns of the summary."""
 
 
 def finding(results: Results) -> Finding:
-    """The isotropic part, and the zero-frequency tensor."""
+    """The isotropic part, fast and slow, and the zero-frequency tensor."""
     tensor = results["tensor"]
-    planes = " and ".join(
-        f"{strike:.0f}/{dip:.0f}/{rake:.0f}"
-        for strike, dip, rake in zip(tensor["strike"], tensor["dip"], tensor["rake"], strict=True)
+    verdict, limits = plain_verdict(tensor), [isotropic_limit(tensor)]
+    sentences = [isotropic_answer(tensor)]
+    if "slow_verdict" in tensor:  # a file of an earlier release has no such test
+        sentences.append(_slow_answer(tensor))
+        if tensor["slow_significant"]:
+            verdict, limits = tensor["slow_verdict"].item(), []
+        elif (limit := float(tensor["slow_fraction_limit"])) < 1:
+            limits.append(f"{share_text(limit)} as a slow part")
+        elif limits != [NO_LIMIT]:
+            limits.append(f"{NO_LIMIT} on a slow part")
+    other = "our centroid's" if tensor.attrs.get("own_centroid") else "the catalogue's"
+    sentences.append(
+        f"{int(tensor['stations'])} stations give Mw {quote(tensor, 'magnitude')} and the planes "
+        f"{planes_text(planes_of(tensor))} (strike/dip/rake), "
+        f"{float(tensor['kagan_angle']):.0f}° from {other}."
     )
-    answer = (
-        f"{isotropic_answer(tensor)} {int(tensor['stations'])} stations give Mw "
-        f"{quote(tensor, 'magnitude')} and the planes {planes} "
-        f"(strike/dip/rake), {float(tensor['kagan_angle']):.0f}° from the catalogue's."
+    return Finding(
+        verdict,
+        " ".join(sentences),
+        (*isotropic_caveats(tensor), *_caveats(tensor)),
+        limit="; ".join(filter(None, limits)),
+        warnings=warnings_of(tensor),
     )
-    return Finding(plain_verdict(tensor), answer, (*isotropic_caveats(tensor), *_caveats(tensor)))
+
+
+def _slow_answer(tensor: xr.Dataset) -> str:
+    part = f"isotropic part that lasts {float(tensor['slow_duration']):.0f} s"
+    if reason := tensor["slow_unresolved_because"].item():
+        return f"An early {part} is unresolved: {reason}."
+    chance = p_text(float(tensor["p_no_slow_part"]))
+    if not tensor["slow_significant"]:
+        limit = share_text(float(tensor["slow_fraction_limit"]))
+        return f"There is no sign of an early {part} ({chance}); up to {limit} is allowed."
+    share = plus_minus(tensor["slow_fraction"] / PERCENT, tensor["slow_fraction_error"] / PERCENT)
+    return (
+        f"There is an {part} and starts about {-float(tensor['slow_onset']):.0f} s before the "
+        f"origin time: {share}% of the scalar moment, more than errors explain ({chance})."
+    )
 
 
 def _caveats(tensor: xr.Dataset) -> list[str]:
-    caveats = tensor.attrs["warnings"].splitlines()
+    caveats = []
     if loose := [f"M{name}" for name in tensor["element"].values[~tensor["constrained"].values]]:
         caveats.append(
             f"These records leave {', '.join(loose)} unconstrained for a source at "
-            f"{float(tensor['source_depth']):.0f} km, and with them the planes and the moment."
+            f"{float(tensor['source_depth']):.0f} km."
         )
+    caveats += damping_caveats(tensor)
     if tensor.attrs["corrections"] == "none" and not tensor.attrs.get("simulated"):
         caveats.append("No path corrections were applied.")
     if tensor["centroid_shift"] > LONG_RUPTURE:

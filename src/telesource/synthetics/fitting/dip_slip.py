@@ -11,33 +11,39 @@ import xarray as xr
 
 from telesource.arrays import Array
 from telesource.catalog import moment_tensor as mt
+from telesource.catalog.event import CmtSolution
 
 WEAK = [3, 4]  # Mrt and Mrp among the six elements
 FIRM = [0, 1, 2, 5]
 WEAK_ERROR = 0.1  # of the moment: if both are known better than this, they are left alone
-# The spread expected of each, over the moment of the other four elements. Thrusts that dip 18°
-# have this, so the damping does not hold back the common great earthquakes.
-SPREAD = 1.0
+# The spread expected of each, over the moment of the other four elements. Nine in ten are below 1.5
+# in Global CMT (Mw ≥ 6.5, above 35 km), as they are in a normal distribution of this width.
+SPREAD = 0.9
+SHOWN_SIGMAS = 2.0  # errors, beyond which the records' own values set that spread
 GUIDE_ERROR = 0.1  # of the moment, by which body waves and mantle waves may see other mechanisms
 GUIDE_AGREEMENT = 0.7  # least cosine between the other four elements of the two solutions
 GUIDE_CONFLICT = 11.8  # χ² of two values that chance exceeds as rarely as three sigmas
 DRAWS = 2000
 
-NOT_DAMPED, TO_ZERO, TO_BODY_WAVES = "none", "zero", "bodywave"
+NOT_DAMPED, TO_ZERO = "none", "zero"
 
 
 class Guide(NamedTuple):
-    """A tensor from body waves, whose depth phases do see Mrt and Mrp, and its errors (N m)."""
+    """A tensor from waves that do see Mrt and Mrp, and its errors (N m)."""
 
     tensor: Array
     error: Array
+    name: str
 
     @classmethod
-    def of(cls, bodywave: xr.Dataset | None) -> Self | None:
-        """The tensor in bodywave.nc, if there is one."""
-        if bodywave is None:
-            return None
-        return cls(bodywave["moment_tensor"].values, bodywave["moment_tensor_error"].values)
+    def of(cls, bodywave: xr.Dataset | None, cmt: CmtSolution | None = None) -> Self | None:
+        """The tensor in bodywave.nc, or else our own centroid's. A catalogue's is never a guide."""
+        if bodywave is not None:
+            tensor, error = bodywave["moment_tensor"], bodywave["moment_tensor_error"]
+            return cls(tensor.values, error.values, "bodywave")
+        if cmt is not None and cmt.own:
+            return cls(cmt.tensor, np.array(cmt.moment_tensor_error), "centroid")
+        return None
 
 
 class Damped(NamedTuple):
@@ -50,7 +56,8 @@ class Damped(NamedTuple):
     from_records: Array
     """The share of each of the two that the records decide: the resolution matrix's diagonal."""
     undamped: Array
-    guide_refused: bool = False
+    refused: str = ""
+    """The name of a guide that contradicts the records."""
 
     @property
     def tensor(self) -> Array:
@@ -89,43 +96,47 @@ def firm_moment(tensor: Array) -> float:
     return float(mt.total_moment(tensor * np.isin(range(6), FIRM)))
 
 
-def damp(values: Array, covariance: Array, guide: Guide | None) -> Damped:
-    """Draw a weak Mrt and Mrp towards the body waves' values, or else towards zero.
+def damp(
+    values: Array, covariance: Array, guide: Guide | None, scaling: Array | None = None
+) -> Damped:
+    """Draw a weak Mrt and Mrp towards the guide's values, or else towards zero.
 
     With x the parameters, C their covariance, H the matrix that picks the two elements, and p
     what is expected of those with the covariance R (Tarantola 2005, chapter 3):
 
         K = C Hᵀ (H C Hᵀ + R)⁻¹,    x' = x + K (p - H x),    C' = C - K H C
 
-    C must include the errors of the model, or the records would be trusted too far.
+    C must include the errors of the model, or the records would be trusted too far. `scaling` is
+    the part of C from errors that scale the two elements, but could not make them from nothing.
     """
     tensor, weak = values[:6], covariance[np.ix_(WEAK, WEAK)]
     if np.diag(weak).max() <= (WEAK_ERROR * mt.scalar_moment(tensor)) ** 2:
         return Damped(values, covariance, NOT_DAMPED, np.ones(2), tensor)
 
-    guided = None if guide is None else _from_body_waves(tensor, weak, guide)
-    expected, spread = guided or _around_zero(tensor, weak)
+    guided = None if guide is None else _from_guide(tensor, weak, guide)
+    spurious = weak if scaling is None else weak - scaling[np.ix_(WEAK, WEAK)]
+    expected, spread = guided or _around_zero(tensor, spurious)
     gain = covariance[:, WEAK] @ np.linalg.inv(weak + spread)
     return Damped(
         values + gain @ (expected - tensor[WEAK]),
         covariance - gain @ covariance[WEAK],
-        TO_BODY_WAVES if guided else TO_ZERO,
+        guide.name if guide and guided else TO_ZERO,
         1 - np.diag(gain[WEAK]),
         tensor,
-        guide_refused=guide is not None and not guided,
+        refused=guide.name if guide and not guided else "",
     )
 
 
-def _around_zero(tensor: Array, weak: Array) -> tuple[Array, Array]:
-    """p and R. R grows to what the records show beyond their errors, as on a vertical fault."""
-    shown = (tensor[WEAK] @ tensor[WEAK] - np.trace(weak)) / 2
+def _around_zero(tensor: Array, spurious: Array) -> tuple[Array, Array]:
+    """p and R. R grows to what the records show beyond their errors, as on a very flat fault."""
+    shown = tensor[WEAK] @ tensor[WEAK] - SHOWN_SIGMAS**2 * np.trace(spurious) / 2
     return np.zeros(2), max((SPREAD * firm_moment(tensor)) ** 2, shown) * np.eye(2)
 
 
-def _from_body_waves(tensor: Array, weak: Array, guide: Guide) -> tuple[Array, Array] | None:
+def _from_guide(tensor: Array, weak: Array, guide: Guide) -> tuple[Array, Array] | None:
     """p and R, or None if the two solutions contradict each other.
 
-    Body waves often miss part of the moment, so theirs is scaled to ours by the firm elements.
+    Body waves often miss part of the moment, so the guide is scaled to ours by the firm elements.
     """
     ours, theirs = (mt.to_matrix(x * np.isin(range(6), FIRM)) for x in (tensor, guide.tensor))
     if not np.sum(ours * theirs) > GUIDE_AGREEMENT * np.linalg.norm(ours) * np.linalg.norm(theirs):
@@ -141,6 +152,6 @@ def _from_body_waves(tensor: Array, weak: Array, guide: Guide) -> tuple[Array, A
 
 
 def damping_warnings(damped: Damped) -> list[str]:
-    """A sentence if the body waves could not be used."""
-    conflict = "The body waves' tensor contradicts the long periods', and was not used for damping."
-    return [conflict] if damped.guide_refused else []
+    """A sentence if the guide could not be used."""
+    conflict = f"The {damped.refused} tensor contradicts this one, and was not used for damping."
+    return [conflict] if damped.refused else []
