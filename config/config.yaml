@@ -341,6 +341,12 @@ scenarios: {}
     #   The kind of scenario
     # isotropic_fraction: 0.0
     #   Isotropic moment added to the event's tensor, over its scalar moment
+    # slow_fraction: 0.0
+    #   Likewise, a slow isotropic part; negative for a compression
+    # slow_start: -150.0
+    #   Its start, after the origin time (s)
+    # slow_duration: 300.0
+    #   Its length (s)
     # stations: 10
     #   Number of stations
     # days: 117.0
@@ -726,6 +732,10 @@ tensor:
   confidence: 0.95
   # An element is unconstrained if its error exceeds this share of the moment
   resolution: 0.1
+  # Length of the slow isotropic part that is tested for, a sin² pulse (s)
+  slow_duration: 300.0
+  # Times after the origin at which that part is tried to start (s)
+  slow_onsets: [-300.0, -245.0, -190.0, -135.0, -80.0]
 
 # Relocation
 location:

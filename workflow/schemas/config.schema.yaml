@@ -534,6 +534,11 @@ $defs:
       kind: {const: deep, default: deep, description: The kind of scenario, type: string}
       isotropic_fraction: {default: 0.0, description: 'Isotropic moment added to the event''s tensor,
           over its scalar moment', maximum: 1, minimum: -1, type: number}
+      slow_fraction: {default: 0.0, description: 'Likewise, a slow isotropic part; negative for a compression',
+        maximum: 1, minimum: -1, type: number}
+      slow_start: {default: -150.0, description: 'Its start, after the origin time (s)', maximum: 0, minimum: -600,
+        type: number}
+      slow_duration: {default: 300.0, description: Its length (s), maximum: 600, minimum: 20, type: number}
       stations: {default: 10, description: Number of stations, maximum: 999, minimum: 1, type: integer}
       days: {default: 117.0, description: Length of the VHZ records; 0 for none (days), maximum: 400,
         minimum: 0, type: number}
@@ -1375,6 +1380,14 @@ $defs:
         exclusiveMinimum: 0.5, type: number}
       resolution: {default: 0.1, description: An element is unconstrained if its error exceeds this share
           of the moment, exclusiveMinimum: 0, type: number}
+      slow_duration: {default: 300.0, description: 'Length of the slow isotropic part that is tested for,
+          a sin² pulse (s)', maximum: 600, minimum: 150, type: number}
+      slow_onsets:
+        default: [-300.0, -245.0, -190.0, -135.0, -80.0]
+        description: Times after the origin at which that part is tried to start (s)
+        items: {exclusiveMaximum: 0, minimum: -600, type: number}
+        minItems: 1
+        type: array
     type: object
   TransformScenario:
     additionalProperties: false

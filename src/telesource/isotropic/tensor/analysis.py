@@ -1,6 +1,7 @@
 """The tensor analysis, from prepared records to the test of no volume change."""
 
 from dataclasses import replace
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from telesource.errors import NoResult
 from telesource.isotropic import significance
 from telesource.isotropic.settings import TensorSettings
 from telesource.isotropic.tensor import bias, result
-from telesource.isotropic.tensor.depth import fit_depth
+from telesource.isotropic.tensor.depth import fit_depth, totals_at
 from telesource.isotropic.tensor.doubts import unlike_a_source, warnings
 from telesource.isotropic.tensor.estimates import BASES, Solution, estimate
 from telesource.isotropic.tensor.forward import LEAST_BANDS, Forward, forward_problem
@@ -27,6 +28,7 @@ from telesource.isotropic.tensor.inversion import (
     normal_equations,
 )
 from telesource.isotropic.tensor.observability import waveform_changes
+from telesource.isotropic.tensor.shallow import DepthChoice, damped_tensor
 from telesource.isotropic.tensor.slow import slow_test
 from telesource.isotropic.tensor.weighting import residual_weights, with_time_weights
 from telesource.records.dataset import warnings_of, with_warnings
@@ -116,9 +118,14 @@ def analyse_tensor(
         )
         for name, basis in BASES.items()
     }
+    depth_error = settings.model_error.depth_km
+    choice = DepthChoice(
+        depths.used, depth_error, depths.fitted, cache(partial(_tensor_at, at_rest, bands))
+    )
     guide = Guide.of(bodywave, cmt)
-    damped = {name: result.damped_tensor(x, truth, guide) for name, x in solutions.items()}
-    moment = float(scalar_moment(damped["deviatoric"].tensor))
+    damped = {name: damped_tensor(x, truth, guide, choice) for name, x in solutions.items()}
+    deviatoric = damped["deviatoric"][0]
+    moment = float(scalar_moment(deviatoric.tensor))
     at_stated_size = {c: estimate(x.normal, static_frequency, FULL) for c, x in stated.items()}
     parts = [
         channel_table(table),
@@ -133,9 +140,16 @@ def analyse_tensor(
     if merged["slow_significant"] and not merged["isotropic_significant"]:
         sign = float(merged["slow_moment"])  # a slow change of volume is one all the same
         merged["verdict"] = merged["verdict"].copy(data=significance.verdict(sign, True, True))
-    notes = [*warnings_of(records), *warnings(merged, cmt), *damping_warnings(damped["deviatoric"])]
+    notes = [*warnings_of(records), *warnings(merged, cmt), *damping_warnings(deviatoric)]
     corrections = "none" if paths is None else paths.attrs["corrections"]
     return with_warnings(merged.assign_attrs(corrections=corrections), notes)
+
+
+def _tensor_at(problem: Problem, bands: int, depth_km: float) -> Array:
+    """The deviatoric tensor from the first `bands` bands, for a source at another depth."""
+    forward = problem.forward
+    total = totals_at(forward, forward.transform(problem.motion), problem.weights, depth_km)
+    return fit_static(total, forward.frequency[:bands], BASES["deviatoric"]).tensor
 
 
 def _static_bands(forward: Forward, settings: TensorSettings) -> Array:

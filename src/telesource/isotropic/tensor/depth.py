@@ -40,14 +40,19 @@ def fit_depth(forward: Forward, spectra: Complex, weights: Array, here: Normal) 
     def residual(depth_km: float) -> float:
         if depth_km == start:
             return _residual(here, DEVIATORIC_BASIS)
-        kernels = with_depth_error(forward, depth_km - start).spectra(FULL)
-        total = normal_equations(kernels, spectra).weighted(weights).total()
+        total = totals_at(forward, spectra, weights, depth_km)
         return _residual(total, DEVIATORIC_BASIS)
 
     limits = shallowest_km(forward.modes, forward.source.crust), max(DEEPEST, start)
     best = _descend(residual, min((start, *COARSE), key=residual), limits)
     gain = residual(start) - residual(best)
     return DepthFit(best, gain >= (residual(start) - _residual(here, FULL)) / 2)
+
+
+def totals_at(forward: Forward, spectra: Complex, weights: Array, depth_km: float) -> Normal:
+    """The weighted totals of the normal equations for a source at another depth."""
+    kernels = with_depth_error(forward, depth_km - forward.source.depth_km).spectra(FULL)
+    return normal_equations(kernels, spectra).weighted(weights).total()
 
 
 def _residual(total: Normal, basis: Array) -> float:

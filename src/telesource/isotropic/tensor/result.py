@@ -17,10 +17,11 @@ from telesource.isotropic.tensor.bias import Outcome
 from telesource.isotropic.tensor.estimates import Estimate, Solution, rms
 from telesource.isotropic.tensor.forward import Forward
 from telesource.isotropic.tensor.inversion import Normal, Static, isotropic_errors
+from telesource.isotropic.tensor.shallow import model_covariances
 from telesource.netcdf import Variables, variables
 from telesource.resampling import jackknife_covariance, jackknife_error
 from telesource.synthetics.fitting.channels import shown_records
-from telesource.synthetics.fitting.dip_slip import Damped, Guide, damp
+from telesource.synthetics.fitting.dip_slip import Damped
 from telesource.synthetics.fitting.mechanism import mechanism_variables
 from telesource.units import HOUR
 
@@ -36,22 +37,6 @@ class Depths(NamedTuple):
     """What M_I gains (N m) at the catalogue's depth, if that was given up."""
 
 
-def _model_covariances(solution: Solution, truth: Array) -> dict[str, Array]:
-    """The covariance of the elements that each experiment gives."""
-    misses = {cause: trials.static.tensor - truth for cause, trials in solution.biased.items()}
-    return {cause: miss.T @ miss / len(miss) for cause, miss in misses.items()}
-
-
-def damped_tensor(solution: Solution, truth: Array, guide: Guide | None) -> Damped:
-    """The zero-frequency tensor with its whole covariance, a weak Mrt and Mrp being damped.
-
-    `truth` is the source of the experiments.
-    """
-    scatter = jackknife_covariance(solution.left_out.static.tensor)
-    model = _model_covariances(solution, truth)
-    return damp(solution.best.static.tensor, sum(model.values(), scatter), guide, model["depth"])
-
-
 def _test(full: Solution, moment: float, depths: Depths, settings: TensorSettings) -> xr.Dataset:
     value = float(mt.isotropic_moment(full.best.static.tensor))
     left_out = mt.isotropic_moment(full.left_out.static.tensor)
@@ -63,7 +48,7 @@ def _test(full: Solution, moment: float, depths: Depths, settings: TensorSetting
 
 def source_table(
     solutions: Mapping[str, Solution],
-    damped: Mapping[str, Damped],
+    damped: Mapping[str, tuple[Damped, float]],
     cmt: CmtSolution,
     depths: Depths,
     settings: TensorSettings,
@@ -72,17 +57,18 @@ def source_table(
 
     That is the full one if the isotropic part is significant, and otherwise the deviatoric one.
     """
-    moment = float(mt.scalar_moment(damped["deviatoric"].tensor))
+    moment = float(mt.scalar_moment(damped["deviatoric"][0].tensor))
     test = _test(solutions["full"], moment, depths, settings)
     truth = solutions["deviatoric"].best.static.tensor
     tensors = np.array([x.best.static.tensor for x in solutions.values()])
     scatter = np.array([jackknife_covariance(x.left_out.static.tensor) for x in solutions.values()])
     model = np.sqrt(
-        [sum(map(np.diag, _model_covariances(x, truth).values())) for x in solutions.values()]
+        [sum(map(np.diag, model_covariances(x, truth).values())) for x in solutions.values()]
     )
     errors = np.sqrt(np.einsum("kii->ki", scatter) + model**2)
     kind = "full" if test["isotropic_significant"] else "deviatoric"
     row, both = list(solutions).index(kind), ("inversion", "element")
+    preferred, depth_km = damped[kind]
     constrained = errors <= settings.resolution * moment
     columns = {
         "inversion": ("inversion", list(solutions), "1", "whether the trace is free or zero"),
@@ -100,10 +86,11 @@ def source_table(
         ),
         "catalog_tensor": ("element", cmt.tensor, "N m", "the catalogue's moment tensor"),
         "source_depth": ((), depths.used, "km", "centroid depth of the inversion"),
+        "tensor_depth": ((), depth_km, "km", "depth that moment_tensor is for"),
         "fitted_depth": ((), depths.fitted, "km", "depth at which a deviatoric source fits best"),
     }
-    description = _description(solutions[kind], damped[kind].tensor, cmt)
-    return test.assign(mechanism_variables(damped[kind]) | variables(columns) | description)
+    description = _description(solutions[kind], preferred.tensor, cmt)
+    return test.assign(mechanism_variables(preferred) | variables(columns) | description)
 
 
 def _description(solution: Solution, tensor: Array, cmt: CmtSolution) -> Variables:

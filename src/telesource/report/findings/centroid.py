@@ -3,7 +3,6 @@
 import xarray as xr
 
 from telesource.catalog.moment_tensor import nodal_planes
-from telesource.records.dataset import warnings_of
 from telesource.report.findings.mechanism import damping_caveats, planes_of, planes_text
 from telesource.report.parts import WIDE_GAP, Finding, Quantity, Results, quote
 
@@ -45,7 +44,11 @@ def finding(results: Results) -> Finding:
         )
     verdict = f"Mw {float(centroid['magnitude']):.2f} at {float(centroid['centroid_depth']):.0f} km"
     return Finding(
-        verdict, answer, _caveats(centroid), _table(centroid), warnings=warnings_of(centroid)
+        verdict,
+        answer,
+        _caveats(centroid),
+        _table(centroid),
+        warnings=tuple(centroid.attrs["warnings"].splitlines()),
     )
 
 

@@ -2,7 +2,6 @@
 
 import xarray as xr
 
-from telesource.records.dataset import warnings_of
 from telesource.report.findings.isotropic import (
     isotropic_answer,
     isotropic_caveats,
@@ -36,7 +35,7 @@ def finding(results: Results) -> Finding:
         f"{predicted[1]:.3g} µm."
     )
     caveats = (*isotropic_caveats(radial), *_other_events(radial.isel(mode=0)))
-    limit, warnings = isotropic_limit(radial), warnings_of(radial)
+    limit, warnings = isotropic_limit(radial), tuple(radial.attrs["warnings"].splitlines())
     return Finding(plain_verdict(radial), answer, caveats, limit=limit, warnings=warnings)
 
 

@@ -1,8 +1,8 @@
 """The moment-tensor spectra's answer in words."""
 
+import numpy as np
 import xarray as xr
 
-from telesource.records.dataset import warnings_of
 from telesource.report.findings.isotropic import (
     NO_LIMIT,
     isotropic_answer,
@@ -53,7 +53,7 @@ def finding(results: Results) -> Finding:
         " ".join(sentences),
         (*isotropic_caveats(tensor), *_caveats(tensor)),
         limit="; ".join(filter(None, limits)),
-        warnings=warnings_of(tensor),
+        warnings=tuple(tensor.attrs["warnings"].splitlines()),
     )
 
 
@@ -78,6 +78,11 @@ def _caveats(tensor: xr.Dataset) -> list[str]:
         caveats.append(
             f"These records leave {', '.join(loose)} unconstrained for a source at "
             f"{float(tensor['source_depth']):.0f} km."
+        )
+    if abs(tensor.get("tensor_depth", np.nan) - tensor["source_depth"]) >= 1:
+        caveats.append(
+            f"The moment and planes are for {float(tensor['tensor_depth']):.0f} km, nearer the "
+            "depth that the records prefer."
         )
     caveats += damping_caveats(tensor)
     if tensor.attrs["corrections"] == "none" and not tensor.attrs.get("simulated"):

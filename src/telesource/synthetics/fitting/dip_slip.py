@@ -96,6 +96,11 @@ def firm_moment(tensor: Array) -> float:
     return float(mt.total_moment(tensor * np.isin(range(6), FIRM)))
 
 
+def is_weak(tensor: Array, covariance: Array) -> bool:
+    """Whether Mrt or Mrp is too poorly known to be left alone."""
+    return bool(np.diag(covariance)[WEAK].max() > (WEAK_ERROR * mt.scalar_moment(tensor)) ** 2)
+
+
 def damp(
     values: Array, covariance: Array, guide: Guide | None, scaling: Array | None = None
 ) -> Damped:
@@ -108,28 +113,33 @@ def damp(
 
     C must include the errors of the model, or the records would be trusted too far. `scaling` is
     the part of C from errors that scale the two elements, but could not make them from nothing.
+    It is no reason to draw them towards zero, and only passes through I - K H.
     """
-    tensor, weak = values[:6], covariance[np.ix_(WEAK, WEAK)]
-    if np.diag(weak).max() <= (WEAK_ERROR * mt.scalar_moment(tensor)) ** 2:
+    tensor = values[:6]
+    if not is_weak(tensor, covariance):
         return Damped(values, covariance, NOT_DAMPED, np.ones(2), tensor)
 
-    guided = None if guide is None else _from_guide(tensor, weak, guide)
-    spurious = weak if scaling is None else weak - scaling[np.ix_(WEAK, WEAK)]
-    expected, spread = guided or _around_zero(tensor, spurious)
-    gain = covariance[:, WEAK] @ np.linalg.inv(weak + spread)
+    both = np.ix_(WEAK, WEAK)
+    guided = None if guide is None else _from_guide(tensor, covariance[both], guide)
+    passing = np.zeros_like(covariance) if guided or scaling is None else scaling
+    heeded = covariance - passing
+    expected, spread = guided or _around_zero(tensor, heeded[both])
+    gain = heeded[:, WEAK] @ np.linalg.inv(heeded[both] + spread)
+    kept = np.eye(len(values))
+    kept[:, WEAK] -= gain
     return Damped(
         values + gain @ (expected - tensor[WEAK]),
-        covariance - gain @ covariance[WEAK],
+        kept @ heeded + kept @ passing @ kept.T,
         guide.name if guide and guided else TO_ZERO,
-        1 - np.diag(gain[WEAK]),
+        np.diag(kept)[WEAK],
         tensor,
         refused=guide.name if guide and not guided else "",
     )
 
 
-def _around_zero(tensor: Array, spurious: Array) -> tuple[Array, Array]:
+def _around_zero(tensor: Array, weak: Array) -> tuple[Array, Array]:
     """p and R. R grows to what the records show beyond their errors, as on a very flat fault."""
-    shown = tensor[WEAK] @ tensor[WEAK] - SHOWN_SIGMAS**2 * np.trace(spurious) / 2
+    shown = tensor[WEAK] @ tensor[WEAK] - SHOWN_SIGMAS**2 * np.trace(weak) / 2
     return np.zeros(2), max((SPREAD * firm_moment(tensor)) ** 2, shown) * np.eye(2)
 
 
