@@ -15,5 +15,7 @@ with Job(snakemake) as job:
     catalog = join_catalogs(tables)
     with blaming_row(job.config["events"], row.id):
         event = resolve_event(row, catalog, listed["lookup"])
-    write_event(event.model_copy(update={"simulated": listed["simulated"]}), job.output.event)
+    if listed["simulated"]:  # and so in no catalogue
+        event = event.model_copy(update={"simulated": True, "warnings": ()})
+    write_event(event, job.output.event)
     job.save(to_dataset(nearby(catalog, event.time)), "nearby")

@@ -15,7 +15,7 @@ def test_gzip_is_recognised_by_content(tmp_path):
     ("content", "message"),
     [
         (gzip.compress(b"0" * 5000, mtime=0)[:-12], "damaged or incomplete gzip"),
-        (b"PK\x03\x04...", "save it as CSV"),
+        (b"PK\x03\x04...", "zip archive"),
         (bytes(range(256)), "binary file"),
     ],
 )

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
@@ -11,22 +11,34 @@ from numpy.typing import NDArray
 
 from telesource.arrays import Array
 
-MISSING = frozenset({"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"})
+MISSING = frozenset({"", "-", "--", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"})
 
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
-_NUMBER_SPELLING = str.maketrans("−–d", "--e", "°'’")
+_NUMBER_SPELLING = str.maketrans("−–d", "--e", "'’")
+_SEXAGESIMAL = re.compile(
+    r"([+-]?)(\d{1,3}) ?[°º:d ] ?(\d\d?(?:\.\d+)?)"
+    r"(?: ?['’′:m ] ?(\d\d?(?:\.\d+)?))? ?['’′\"”″]{0,2}",
+    re.ASCII,
+)
+_HEMISPHERE = re.compile(r"north|south|east|west|(?<![a-z])[nsew](?![a-z+-])|^[nsew](?=[+-])")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)\s(?=\d{3}(\D|$))")
 _YEAR_LAST = re.compile(r"(\d{1,2})([./-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d)[T ,]*(.*)")
 _YEAR_FIRST = re.compile(r"(\d{4})([./-])(\d{1,2})\2(\d{1,2})(?!\d)[T ,_]*(.*)")
+_COMPACT = re.compile(
+    r"([12]\d{3})(\d\d)(\d\d)(?:[T _-]?(\d\d):?(\d\d)(?::?(\d\d(?:[.,]\d*)?))?Z?)?"
+)
+_SPACED = re.compile(r"(\d{4}) (\d\d?) (\d\d?) (\d\d?)[ :](\d\d?)(?:[ :](\d\d?(?:[.,]\d*)?))?")
 _ORDINAL = re.compile(r"(\d{4})[-.,](\d{3})[T ,]+(.*)")
 _CLOCK = re.compile(
-    r"(?:(\d{1,2})[:.h](\d\d)(?:[:.](\d\d?(?:[.,]\d*)?))?\s*(?:([ap])\.?m\.?)?)?"
-    r"\s*(?:z|utc?|gmt)?\s*(?:([+-])(\d\d):?(\d\d)?)?",
+    r"(?:(\d{1,2})(?:: ?|[.h])(\d\d?)(?:(?:: ?|[.m])(\d\d?(?:[.,]\d*)?)s?)?"
+    r"\s*(?:([ap])\.?m\.?)?)?"
+    r"\s*(?:z|utc?|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?",
     re.IGNORECASE,
 )
 _CLOCK_START = re.compile(r"(?:\bat )?(?<![\d:])(\d{1,2}:\d\d.*)")
-_ISO_DATE_LENGTH = len("2015-09-16")
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:$|[T ]\d\d(?::|$))")
+_LONGEST_DATE = 60  # characters
 _TIME_ADVICE = "write it as 2015-09-16T22:54:32 (UTC)"
 
 
@@ -76,18 +88,39 @@ def parse_numbers(cells: Sequence[str], marks: str = ".", hemispheres: str = "")
 
 
 def _number(cell: str, marks: str, hemispheres: str) -> float:
-    text, sign = cell.lower(), 1
+    text = cell.lower()
     if text in MISSING:
         return np.nan
-    if hemispheres and (text[-1] in hemispheres or text[0] in hemispheres):
-        if "-" in text:
-            raise ValueError("has both a sign and a hemisphere")
-        sign, text = -1 if hemispheres[1] in text else 1, text.strip(hemispheres)
-    text = _SPACED_THOUSANDS.sub("", text.translate(_NUMBER_SPELLING).strip())
-    text = text.replace(",", ".") if hemispheres else _with_decimal_point(text, marks)
+    if hemispheres:
+        return _angle(text, hemispheres)
+    text = _SPACED_THOUSANDS.sub("", text.translate(_NUMBER_SPELLING).strip("° "))
+    return _finite(_with_decimal_point(text, marks))
+
+
+def _finite(text: str) -> float:
     if not _NUMBER.fullmatch(text) or np.isinf(float(text)):
         raise ValueError("is not a number")
-    return sign * float(text)
+    return float(text)
+
+
+def _angle(text: str, hemispheres: str) -> float:
+    """Degrees from 31.57, 31.57° S, 31°34'12"S or 31S34.2."""
+    text = text.replace(",", ".").replace("−", "-").replace("–", "-")
+    side = hemispheres[0]
+    if not _NUMBER.fullmatch(text) and (named := _HEMISPHERE.search(text)):
+        side, text = named[0][0], f"{text[: named.start()]} {text[named.end() :]}".strip()
+        if side not in hemispheres:
+            raise ValueError("names a hemisphere of the other coordinate")
+        if text.startswith("-"):
+            raise ValueError("has both a sign and a hemisphere")
+    if parts := _SEXAGESIMAL.fullmatch(text):
+        minutes, seconds = float(parts[3]), float(parts[4] or 0)
+        if max(minutes, seconds) > 60:
+            raise ValueError("has more than 60 minutes or seconds of arc")
+        degrees = (int(parts[2]) + minutes / 60 + seconds / 3600) * (-1 if parts[1] == "-" else 1)
+    else:
+        degrees = _finite(text.strip("°º' ").replace("d", "e"))
+    return degrees if side == hemispheres[0] else -degrees
 
 
 def _with_decimal_point(text: str, marks: str) -> str:
@@ -105,18 +138,23 @@ def _with_decimal_point(text: str, marks: str) -> str:
     return text.replace(",", ".")
 
 
-def parse_times(cells: Sequence[str]) -> NDArray[np.datetime64]:
+def parse_times(cells: Sequence[str], order: str | None = None) -> NDArray[np.datetime64]:
     """UTC times in microseconds, NaT where missing. A time without a zone is UTC.
 
-    Dates like 03/04/2011 are read only if another cell settles the order of day and month.
+    Dates like 03/04/2011 are read only if the order of day and month is settled: by
+    another cell, or else by `order`, which is "dm" or "md".
     """
-    iso = [cell if len(cell) >= _ISO_DATE_LENGTH and cell[:4].isdigit() else "" for cell in cells]
+    iso = [cell if _ISO_DATE.match(cell) else "" for cell in cells]
     parsed = pd.to_datetime(pd.Series(iso), format="ISO8601", utc=True, errors="coerce")
     times = parsed.dt.tz_localize(None).to_numpy("datetime64[us]", copy=True)
     others = {i: " ".join(cells[i].split()) for i in np.flatnonzero(np.isnat(times)).tolist()}
     others = {position: cell for position, cell in others.items() if cell.lower() not in MISSING}
     orders = {_proven_order(cell) for cell in others.values()} - {None}
-    order = orders.pop() if len(orders) == 1 else None
+    if len(orders) > 1:
+        position = next(i for i, cell in others.items() if _proven_order(cell) == "md")
+        cause = "the month comes first, but in other rows the day does"
+        raise CellError(position, f"{others[position]!r}: {cause}; {_TIME_ADVICE}")
+    order = orders.pop() if orders else order
     for position, cell in others.items():
         try:
             times[position] = _time(cell, order)
@@ -148,8 +186,9 @@ def _time(cell: str, order: str | None) -> datetime:
             raise ValueError("the order of day and month is ambiguous")
         day, month = (first, second) if order == "dm" else (second, first)
         return datetime(int(match[4]), month, day) + _clock(match[5])
-    if re.fullmatch(r"\d{8}", cell):
-        return datetime.strptime(cell, "%Y%m%d")
+    if match := _COMPACT.fullmatch(cell) or _SPACED.fullmatch(cell):
+        clock = ":".join(part for part in match.groups()[3:] if part)
+        return datetime(int(match[1]), int(match[2]), int(match[3])) + _clock(clock)
     if not re.search(r"[A-Za-z]{3}", cell):
         raise ValueError("not a date (a count of days or seconds is ambiguous)")
     return _time_with_month_name(cell)
@@ -157,19 +196,21 @@ def _time(cell: str, order: str | None) -> datetime:
 
 def _time_with_month_name(cell: str) -> datetime:
     date, *clock = _CLOCK_START.split(cell)
-    if not re.search(r"\d{4}", date):
+    if not re.search(r"\d{4}", date) or len(date) > _LONGEST_DATE:
         raise ValueError("the date needs a four-digit year")
     # A part that the text lacks would be filled from the default, so try two defaults.
-    days = {date_parser.parse(date, default=datetime(2000, n, n, tzinfo=UTC)) for n in (1, 3)}
+    days = {date_parser.parse(date, default=datetime(2000, n, n), ignoretz=True) for n in (1, 3)}
     if len(days) > 1:
         raise ValueError("the date is incomplete")
-    return days.pop().replace(tzinfo=None) + _clock(clock[0] if clock else "")
+    return days.pop() + _clock(clock[0] if clock else "")
 
 
 def _clock(text: str) -> timedelta:
     """Time since midnight UTC. Catalogues round seconds up to 60."""
     if not (match := _CLOCK.fullmatch(text.strip())):
         raise ValueError("unknown time of day or time zone")
+    if re.fullmatch(r"\d+\.\d+", text.strip()):
+        raise ValueError("the time of day is ambiguous: decimal hours, or hours and minutes?")
     hours, minutes = int(match[1] or 0), int(match[2] or 0)
     seconds = float((match[3] or "0").replace(",", "."))
     if hours > (12 if match[4] else 23) or minutes > 59 or seconds >= 61:
@@ -179,3 +220,14 @@ def _clock(text: str) -> timedelta:
     offset = timedelta(hours=int(match[6] or 0), minutes=int(match[7] or 0))
     local = timedelta(hours=hours, minutes=minutes, seconds=seconds)
     return local + offset if match[5] == "-" else local - offset
+
+
+def filled(cells: Iterable[str]) -> list[str]:
+    """The cells that hold something, trimmed."""
+    return [cell for cell in map(str.strip, cells) if cell.lower() not in MISSING]
+
+
+def all_within(cells: Iterable[str], low: float, high: float) -> bool:
+    """Whether some cells are filled, and each of those is a number from `low` to `high`."""
+    texts = [cell.replace(",", ".") for cell in filled(cells)]
+    return bool(texts) and all(_NUMBER.fullmatch(t) and low <= float(t) <= high for t in texts)

@@ -13,6 +13,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from telesource.errors import InputError
+from telesource.file_kinds import kind_of_binary
+from telesource.spreadsheets import is_workbook, workbook_text
 
 PathLike = str | os.PathLike[str]
 
@@ -22,7 +24,6 @@ MAX_EXPANDED_BYTES = 1024 * MEBIBYTE
 PARTIAL_SUFFIX = ".partial"
 
 _GZIP_MAGIC = b"\x1f\x8b"
-_OFFICE_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -65,20 +66,27 @@ def read_text(path: PathLike) -> str:
 
 
 def decode(content: bytes, source: PathLike) -> str:
-    """Decode Unicode by its byte-order mark or pattern, and other text as Windows-1252."""
-    if content.startswith(_OFFICE_MAGIC):
-        raise InputError("a spreadsheet or zip file, not text; save it as CSV", source)
+    """Decode Unicode by its byte-order mark or pattern, and other text as Windows-1252.
+
+    An Excel workbook becomes CSV. Any other file that is not text is refused as what it is.
+    """
+    if is_workbook(content):
+        return workbook_text(content, source, MAX_EXPANDED_BYTES)
+    if kind := kind_of_binary(content):
+        raise InputError(kind, source)
     encoding = _unicode_encoding(content)
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         if not encoding.startswith("utf-8"):
             raise InputError(f"damaged {encoding} text: {error.reason}", source) from None
-        logger.warning("%s is not Unicode; reading it as Windows-1252", source)
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        encoding = "cp1252"
+        text = content.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
     text = text.rstrip("\x00\x1a")  # padding, and the end mark of DOS
     if "\x00" in text:
         raise InputError("a binary file, not text", source)
+    if encoding == "cp1252":
+        logger.warning("%s is not Unicode; reading it as Windows-1252", source)
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
 
 

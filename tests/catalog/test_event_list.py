@@ -78,7 +78,7 @@ def test_names_alone(tmp_path):
         ("id,time,units\na,2020-01-01,nm", "row 2: unknown units 'nm'"),
         ("id,time,lattitude\na,2020-01-01,3", "row 1: .*did you mean 'latitude'"),
         (CMTSOLUTION.replace("Mtt", "Mxx"), "row 1: damaged CMTSOLUTION: no line for mtt"),
-        ("<quakeml><event>", "not readable as QuakeML"),
+        ("<quakeml><event>", "row 1: damaged QuakeML"),
     ],
 )
 def test_bad_lists(tmp_path, text, message):

@@ -17,7 +17,7 @@ CATALOG = parse_ndk(
     + ndk_record("C202003040500B", "2020/03/04 05:00:40.0", latitude=-40),
     "catalog",
 )
-THRUST = (1e19, 0, -1e19, 0, 0, 0)
+THRUST = (1e20, 0, -1e20, 0, 0, 0)
 
 
 def resolved(analyses=("precursor",), **cells):

@@ -72,6 +72,12 @@ properties:
     - {type: number}
     - {type: 'null'}
     default: null
+  at_centroid: {default: false, type: boolean}
+  magnitude:
+    anyOf:
+    - {type: number}
+    - {type: 'null'}
+    default: null
   moment_tensor:
     anyOf:
     - maxItems: 6
@@ -110,5 +116,9 @@ properties:
       type: string
     - {type: 'null'}
     default: null
+  warnings:
+    default: []
+    items: {type: string}
+    type: array
 required: [id]
 type: object

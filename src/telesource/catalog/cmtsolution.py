@@ -1,66 +1,86 @@
-"""Reading the CMTSOLUTION format."""
+"""Reading the CMTSOLUTION format, also from amid other text."""
 
 import re
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from telesource.catalog.event import CmtSolution, Event
+from telesource.catalog.entry import Entry, Origin, number
+from telesource.catalog.event import CmtSolution
 from telesource.catalog.moment_tensor import COLUMNS, NEWTON_METRES_PER_DYNE_CM
 from telesource.errors import InputError
 from telesource.files import PathLike
 
 _NUMBER_KEYS = ("time shift", "half duration", "latitude", "longitude", "depth", *COLUMNS)
-_LINES = 2 + len(_NUMBER_KEYS)
-_KEY_SPELLINGS = {"latorutm": "latitude", "longorutm": "longitude"}
-_DECIMAL = r"\s*(-?\d+\.\d*)"
+_KEYS = {key.replace(" ", ""): key for key in ("event name", *_NUMBER_KEYS)} | {
+    "latorutm": "latitude",
+    "longorutm": "longitude",
+    "hdurorf0": "half duration",
+}
+# Fields touch only at a minus sign.
+_FIELD = r"(?:\s+|(?=-))([-+]?\d+(?:\.\d*)?)(?=[\s-]|$)"
 _HYPOCENTRE = re.compile(
-    r"(\d{4})\s+(\d+)\s+(\d+)\s+(\d+)\s+(\d+)\s+(\d+\.?\d*)"
-    + _DECIMAL * 3
-    + r"(?:\s*-?\d+\.\d+){0,2}(.*)"
+    r"([12]\d{3})" + r"\s+(\d\d?)" * 4 + _FIELD * 4 + r"(?:\s*-?\d+(?:\.\d+)?(?=[\s-]|$)){0,2}(.*)"
 )
 
 
 def is_cmtsolution(text: str) -> bool:
     """Whether the start of a text looks like CMTSOLUTION."""
-    return bool(re.search(r"^\s*time shift\s*:", text[:2000], re.MULTILINE | re.IGNORECASE))
+    return bool(re.search(r"^[ \t]*(time[ _]?shift|mrr)[ \t]*:", text[:20_000], re.M | re.I))
 
 
-def parse_cmtsolution(text: str, source: PathLike) -> Iterator[tuple[int, Event]]:
-    """Each solution in the text, with the line on which it starts."""
-    lines = [(row, line) for row, line in enumerate(text.split("\n"), 1) if line.strip()]
-    for start in range(0, len(lines), _LINES):
-        row = lines[start][0]
+def parse_cmtsolution(text: str, source: PathLike) -> Iterator[Entry]:
+    """Each solution in the text."""
+    for row, head, lines in _blocks(text):
         try:
-            yield row, _event([line for _, line in lines[start : start + _LINES]])
+            yield _entry(row, head, lines)
         except (ValueError, OverflowError) as error:
             raise InputError(f"damaged CMTSOLUTION: {error}", source, row) from None
 
 
-def _event(lines: list[str]) -> Event:
-    if not (head := _HYPOCENTRE.search(lines[0])):
+def _blocks(text: str) -> Iterator[tuple[int, str, list[tuple[str, str]]]]:
+    """Each run of "key: value" lines, with the number and text of the line before it."""
+    start, head = 1, ""
+    lines: list[tuple[str, str]] = []
+    for row, line in enumerate([*text.split("\n"), "end"], 1):
+        name, _, value = line.partition(":")
+        if key := _KEYS.get(re.sub(r"[\s_]", "", name.lower())):
+            lines.append((key, value.strip()))
+        elif line.strip():
+            if lines or _HYPOCENTRE.search(head):
+                yield start, head, lines
+            start, head, lines = row, line[:500], []
+
+
+def _entry(row: int, first_line: str, lines: list[tuple[str, str]]) -> Entry:
+    if not (head := _HYPOCENTRE.search(first_line)):
         raise ValueError("the first line does not give a time and a hypocentre")
-    pairs = [line.partition(":") for line in lines[1:]]
-    fields = {key.strip().lower(): value.strip() for key, _, value in pairs}
-    fields = {_KEY_SPELLINGS.get(key, key): value for key, value in fields.items()}
+    fields = dict(lines)
     if missing := [key for key in ("event name", *_NUMBER_KEYS) if key not in fields]:
         raise ValueError(f"no line for {', '.join(missing)}")
-    number = {key: float(fields[key].lower().replace("d", "e")) for key in _NUMBER_KEYS}
+    if len(fields) < len(lines):
+        raise ValueError("a line stands twice, or a solution has no first line")
+    value = {key: _value(fields[key], key) for key in _NUMBER_KEYS}
     cmt = CmtSolution(
         name=fields["event name"],
-        latitude=number["latitude"],
-        longitude=number["longitude"],
-        depth_km=number["depth"],
-        moment_tensor=tuple(number[key] * NEWTON_METRES_PER_DYNE_CM for key in COLUMNS),  # type: ignore[arg-type]
-        centroid_shift=number["time shift"],
-        half_duration=number["half duration"],
+        latitude=value["latitude"],
+        longitude=value["longitude"],
+        depth_km=value["depth"],
+        moment_tensor=tuple(value[key] * NEWTON_METRES_PER_DYNE_CM for key in COLUMNS),  # type: ignore[arg-type]
+        centroid_shift=value["time shift"],
+        half_duration=value["half duration"],
     )
     year, month, day, hour, minute = map(int, head.groups()[:5])
-    return Event(
-        id=cmt.name,
-        time=datetime(year, month, day, hour, minute) + timedelta(seconds=float(head[6])),
-        latitude=float(head[7]),
-        longitude=float(head[8]),
-        depth_km=float(head[9]),
-        region=head[10].strip(),
-        cmt=cmt,
-    )
+    second, latitude, longitude, depth = map(float, head.groups()[5:9])
+    if not 0 <= second < 61:
+        raise ValueError(f"the first line has {second:g} seconds")
+    time = datetime(year, month, day, hour, minute) + timedelta(seconds=second)
+    origin = Origin(time, latitude, longitude, depth)
+    return Entry(row, origin=origin, name=cmt.name, region=head[10].strip(), cmt=cmt)
+
+
+def _value(text: str, key: str) -> float:
+    """A number, perhaps with Fortran's exponent or before a comment."""
+    value = number(re.split("[!#]", text)[0].lower().replace("d", "e"), key)
+    if value != value:
+        raise ValueError(f"the {key} is empty")
+    return value

@@ -1,105 +1,70 @@
-"""Users' lists of events: CSV, ndk, CMTSOLUTION or QuakeML, told apart by content."""
+"""Users' lists of events in any format, told apart by content, and each event checked."""
 
-import math
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from datetime import datetime
-from difflib import get_close_matches
-from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import NamedTuple
 
 import pandas as pd
 
 from telesource.catalog import ndk
-from telesource.catalog.cmtsolution import is_cmtsolution, parse_cmtsolution
-from telesource.catalog.event import CmtSolution, Event, Record, Six, Units
-from telesource.catalog.moment_tensor import (
-    COLUMNS,
-    NEWTON_METRES_PER_DYNE_CM,
-    moment_magnitude,
-    total_moment,
-)
+from telesource.catalog.agency_files import parse_entries, read_texts, with_obspy_to_fall_back_on
+from telesource.catalog.earthquakes.listings import parse_listing
+from telesource.catalog.entry import CMT_NAME, Entry, Origin
+from telesource.catalog.event_row import Analysis, EventRow, check_row, kilometres
+from telesource.catalog.event_table import COLUMNS, id_from_resource, known, table_rows
+from telesource.catalog.geojson import is_json, parse_geojson
+from telesource.catalog.quakeml import is_quakeml
 from telesource.errors import InputError
-from telesource.files import PathLike, read_text
-from telesource.tables import DEPTH_KM, LATITUDE, LONGITUDE, Column, parse_table
+from telesource.files import PathLike
+from telesource.geometry import wrap_longitude
+from telesource.tables import columns_in, parse_table
 
-Analysis = Literal["precursor", "radial", "tensor", "bodywave", "location", "centroid"]
+__all__ = ["ID_PATTERN", "Analysis", "EventRow", "blaming_row", "describe_list", "read_event_list"]
 
 MAX_EVENTS = 100_000
 ID_PATTERN = r"[A-Za-z0-9][A-Za-z0-9._+-]{0,99}"
-DEPTH_RANGE_KM = (-10, 800)
-MAGNITUDE_RANGE = (4, 10)
-
-_CMT_NAME = re.compile(r"[A-Z]?(\d{12}|\d{6})[A-Z]{1,2}\d?", re.IGNORECASE)
-_MOMENT_UNITS = {
-    "N m": 1.0,
-    "dyn cm": NEWTON_METRES_PER_DYNE_CM,
-    "dyne cm": NEWTON_METRES_PER_DYNE_CM,
-}
-_COLUMNS = (
-    Column("id", aliases=("event_id", "evid", "event", "name"), required=True),
-    Column("time", "time", ("datetime", "date_time")),
-    Column("origin_time", "time"),
-    Column("cmt_name"),
-    Column("latitude", "latitude", LATITUDE.aliases),
-    Column("longitude", "longitude", LONGITUDE.aliases),
-    DEPTH_KM,
-    *(Column(name, "number", units=_MOMENT_UNITS) for name in COLUMNS),
-    Column("centroid_shift", "number", units={"s": 1.0}),
-    Column("group"),
-    Column("analyses", aliases=("analysis",)),
-    Column("units", aliases=("unit",)),
-)
+SAME_PLACE_KM = 2.0  # a first line repeats the centroid to two decimals
 
 
-class EventRow(Record):
-    """What a list says of one event, before it is matched with a catalogue."""
-
-    id: str
-    time: datetime | None = None
-    origin_time: datetime | None = None
-    """An exact origin time, which replaces the catalogue's."""
-    cmt_name: str = ""
-    latitude: float | None = None
-    longitude: float | None = None
-    depth_km: float | None = None
-    moment_tensor: Six | None = None
-    centroid_shift: float | None = None
-    """Centroid time after the origin time (s), which replaces the catalogue's."""
-    cmt: CmtSolution | None = None
-    """A whole solution, from a list in a format that has one."""
-    region: str = ""
-    group: str = ""
-    analyses: tuple[Analysis, ...] = ()
-    units: Units | None = None
-
-    @property
-    def rough_time(self) -> datetime:
-        """The time, or else the day in the Global CMT name. Short names ended with 2004."""
-        day = re.search(r"([12]\d{7})\d{4}", self.cmt_name)
-        named = pd.to_datetime(day[1], errors="coerce") if day else pd.NaT
-        return self.time or (datetime(2004, 12, 31) if named is pd.NaT else named)
+class _List(NamedTuple):
+    rows: list[tuple[int, EventRow]]
+    understood: str
+    unit_advice: str
 
 
 def read_event_list(path: PathLike) -> dict[int, EventRow]:
-    """The events of a list, by the line (in QuakeML, the count) at which each stands."""
+    """The events of a list, by the line (in XML and JSON, the count) at which each stands."""
+    listed = _read(path)
+    if len(listed.rows) > MAX_EVENTS:
+        raise InputError(f"more than the limit of {MAX_EVENTS:,} events", path)
     rows: dict[int, EventRow] = {}
     seen: dict[str, int] = {}
-    for line, row in _read_rows(path):
+    for line, row in listed.rows:
+        try:
+            check_row(row, listed.unit_advice)
+        except ValueError as error:
+            named = str(error) if row.id in str(error).split("'") else f"{error} (event {row.id})"
+            raise InputError(named, path, line) from None
         if not re.fullmatch(ID_PATTERN, row.id):
             cause = (
                 f"the id {row.id!r} is unsafe as a file name; use up to 100 letters, digits "
                 "and . _ + -, starting with a letter or digit"
             )
             raise InputError(cause, path, line)
+        if line in rows:
+            raise InputError("two events start on one line", path, line)
         # Some file systems ignore case.
         if (first := seen.setdefault(row.id.casefold(), line)) != line:
             raise InputError(f"the id {row.id!r} is already used in row {first}", path, line)
         rows[line] = row
-        if len(rows) > MAX_EVENTS:
-            raise InputError(f"more than the limit of {MAX_EVENTS:,} events", path)
     return rows
+
+
+def describe_list(path: PathLike) -> str:
+    """How a list was understood: its format, or what each of its columns was taken for."""
+    return _read(path).understood
 
 
 @contextmanager
@@ -113,98 +78,85 @@ def blaming_row(path: PathLike | None, event_id: str) -> Iterator[None]:
         raise InputError(error.cause, path if line else None, line) from None
 
 
-def _read_rows(path: PathLike) -> Iterator[tuple[int, EventRow]]:
-    text = read_text(path)
-    if text.lstrip().startswith("<"):
-        from telesource.catalog.quakeml import parse_quakeml  # ObsPy is slow to import
-
-        yield from ((count, _whole_row(event)) for count, event in parse_quakeml(text, path))
-    elif ndk.is_ndk(text):
-        for line, record in ndk.parse_ndk(text, path).iterrows():
-            yield line, _whole_row(ndk.event_from_record(record))
-    elif is_cmtsolution(text):
-        yield from ((line, _whole_row(event)) for line, event in parse_cmtsolution(text, path))
-    else:
-        yield from _table_rows(text, Path(path))
+def _read(path: PathLike) -> _List:
+    (source, text), *others = read_texts(path)
+    if others:
+        raise InputError(f"an archive of {len(others) + 1} files; a list is one file", path)
+    return with_obspy_to_fall_back_on(lambda text: _parse(text, source), text, source)
 
 
-def _whole_row(event: Event) -> EventRow:
+def _parse(text: str, source: PathLike) -> _List:
+    if ndk.is_ndk(text):
+        return _from_entries(_ndk_entries(text, source), "dyn cm", source)
+    if is_json(text):
+        return _from_table(parse_geojson(text, source, COLUMNS), source)
+    if (entries := parse_entries(text, source)) is not None:
+        return _from_entries(entries, "N m" if is_quakeml(text) else "dyn cm", source)
+    has_ids = "id" in columns_in(text, COLUMNS) and "DEPFIX" not in text[:20_000]
+    if not has_ids and (listing := parse_listing(text, source)) is not None:
+        return _from_entries(_listing_entries(listing), "N m", source)
+    table = parse_table(text, source, COLUMNS, refuse_misspelt=True, max_rows=MAX_EVENTS)
+    return _from_table(table, source)
+
+
+def _from_table(table: pd.DataFrame, source: PathLike) -> _List:
+    advice = "its unit must be N m, or stand in the header, as in 'mrr (dyn cm)'"
+    understood = ". ".join([table.attrs["understood"], *table.attrs["notes"]])
+    return _List(list(table_rows(table, source)), understood, advice)
+
+
+def _from_entries(entries: Iterable[Entry], unit: str, source: PathLike) -> _List:
+    made_up: Counter[str] = Counter()
+    rows = [(entry.row, _entry_row(entry, source, made_up)) for entry in entries]
+    whole = sum(row.cmt is not None for _, row in rows)
+    understood = f"{len(rows)} events in an agency's format, {whole} with their own solution"
+    return _List(rows, understood, f"in this format its unit must be {unit}")
+
+
+def _ndk_entries(text: str, source: PathLike) -> Iterator[Entry]:
+    for line, record in ndk.parse_ndk(text, source).iterrows():
+        event = ndk.event_from_record(record)
+        origin = Origin(event.time, event.latitude, event.longitude, event.depth_km)
+        yield Entry(line, origin=origin, name=event.id, region=event.region, cmt=event.cmt)
+
+
+def _listing_entries(listing: pd.DataFrame) -> Iterator[Entry]:
+    for row in listing.itertuples():
+        time = known(row.time) and row.time.to_pydatetime()
+        origin = Origin(time, row.latitude, row.longitude, row.depth_km)
+        yield Entry(row.Index, getattr(row, "id", ""), origin, magnitude=row.magnitude)
+
+
+def _entry_row(entry: Entry, source: PathLike, made_up: Counter[str]) -> EventRow:
+    """An event that has no name is named by its time; `made_up` counts such names."""
+    origin, cmt = entry.origin, entry.cmt
+    name = entry.name if re.fullmatch(ID_PATTERN, entry.name) else id_from_resource(entry.id)
+    if origin.time is None and not CMT_NAME.fullmatch(name):
+        raise InputError(f"event {entry.id or entry.row} has no origin time", source)
+    if not (name := name or re.sub(r"\s+", "_", entry.name)):
+        made_up[name := f"{origin.time:%Y%m%dT%H%M%S}"] += 1
+        name += f"-{made_up[name]}" * (made_up[name] > 1)
+    longitude = origin.longitude
+    if 180 < abs(longitude) <= 360:
+        longitude = round(float(wrap_longitude(longitude)), 10)
     return EventRow(
-        id=event.id,
-        time=event.time,
-        latitude=_known(event.latitude),
-        longitude=_known(event.longitude),
-        depth_km=_known(event.depth_km),
-        cmt=event.cmt,
-        region=event.region,
+        id=name,
+        time=origin.time,
+        cmt_name=name if CMT_NAME.fullmatch(name) else "",
+        latitude=known(origin.latitude),
+        longitude=known(longitude),
+        depth_km=known(origin.depth_km),
+        at_centroid=entry.at_centroid or _repeats_the_centroid(entry),
+        magnitude=known(entry.magnitude) or None,
+        cmt=cmt,
+        region=entry.region,
+        warnings=entry.notes,
     )
 
 
-def _known(value: Any) -> Any:
-    return None if value != value else value  # NaN and NaT differ from themselves
-
-
-def _table_rows(text: str, path: Path) -> Iterator[tuple[int, EventRow]]:
-    table = parse_table(text, path, _COLUMNS, refuse_misspelt=True, max_rows=MAX_EVENTS)
-    for line, cells in zip(table.index, table.to_dict("records"), strict=True):
-        try:
-            yield line, _table_row({str(name): _known(cell) for name, cell in cells.items()})
-        except ValueError as error:
-            raise InputError(str(error), path, line) from None
-
-
-def _table_row(cells: dict[str, Any]) -> EventRow:
-    time = cells["time"] or cells["origin_time"]
-    name = cells["cmt_name"] or (cells["id"] if _CMT_NAME.fullmatch(cells["id"]) else "")
-    if time is None and not name:
-        raise ValueError(f"{cells['id']!r} needs a time, or a Global CMT name as its id")
-    if (cells["latitude"] is None) != (cells["longitude"] is None):
-        raise ValueError("give both latitude and longitude, or neither")
-    depth = cells["depth_km"]
-    if depth is not None and not DEPTH_RANGE_KM[0] <= depth <= DEPTH_RANGE_KM[1]:
-        raise ValueError(f"no earthquake is {depth:g} km deep; for metres, head it 'depth (m)'")
-    return EventRow(
-        id=cells["id"],
-        time=time and time.to_pydatetime(),
-        origin_time=cells["origin_time"] and cells["origin_time"].to_pydatetime(),
-        cmt_name=name,
-        latitude=cells["latitude"],
-        longitude=cells["longitude"],
-        depth_km=depth,
-        moment_tensor=_tensor([cells[column] for column in COLUMNS]),
-        centroid_shift=cells["centroid_shift"],
-        group=cells["group"].upper() if len(cells["group"]) == 1 else cells["group"],
-        analyses=tuple(
-            _choice(word, get_args(Analysis), "analysis")
-            for word in re.findall(r"\w+", cells["analyses"].lower())
-        ),
-        units=_units(cells["units"]),
-    )
-
-
-def _choice(word: str, choices: tuple[str, ...], what: str) -> Any:
-    if word and word not in choices:
-        near = get_close_matches(word, choices, n=1)
-        advice = f"did you mean {near[0]!r}?" if near else f"use {', '.join(choices)}"
-        raise ValueError(f"unknown {what} {word!r}; {advice}")
-    return word
-
-
-def _units(cell: str) -> Any:
-    spelling = re.sub(r"/s(\^?2|²|/s)$", "/s**2", cell.lower().replace(" ", ""))
-    return _choice(spelling, get_args(Units), "units") or None
-
-
-def _tensor(elements: list[Any]) -> Any:
-    if missing := [name for name, value in zip(COLUMNS, elements, strict=True) if value is None]:
-        if len(missing) < len(COLUMNS):
-            raise ValueError(f"the moment tensor lacks {', '.join(missing)}")
-        return None
-    moment = float(total_moment(elements))
-    magnitude = float(moment_magnitude(moment)) if moment else -math.inf
-    if not MAGNITUDE_RANGE[0] <= magnitude <= MAGNITUDE_RANGE[1]:
-        raise ValueError(
-            f"the moment tensor gives Mw {magnitude:.1f}; its unit must be N m, "
-            "or stand in the header, as in 'mrr (dyn cm)'"
-        )
-    return tuple(elements)
+def _repeats_the_centroid(entry: Entry) -> bool:
+    """ObsPy and SPECFEM put the centroid where CMTSOLUTION has the hypocentre, with no shift."""
+    if entry.cmt is None or abs(entry.cmt.centroid_shift) > 0.01:
+        return False
+    places = entry.origin[1:3], (entry.cmt.latitude, entry.cmt.longitude)
+    return kilometres(*places) <= SAME_PLACE_KM

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from telesource.errors import InputError
 from telesource.files import PathLike
 from telesource.study.config import Config
+from telesource.study.config_files import checked_keys, original_of
 
 STUDY_KEYS = ("events", "survey", "catalogs", "experiments")
 DEMO = Path("config/demo.yaml")
@@ -18,6 +19,7 @@ DEMO = Path("config/demo.yaml")
 
 def load_config(raw: Mapping[str, Any], files: Sequence[PathLike], root: Path) -> Config:
     """Check a config. One that gives no study adjusts the demo, which lies under `root`."""
+    raw, files = checked_keys(raw, files), [original_of(file) for file in files]
     config = validate(raw, files)
     if any(getattr(config, key) not in (None, {}) for key in STUDY_KEYS):
         return config
@@ -57,6 +59,8 @@ def _cause(fault: Mapping[str, Any]) -> str:
     """One fault in words. The value is not quoted, since an address may hold a password."""
     path = [str(part) for part in fault["loc"]]
     key = ".".join(path)
+    if fault["type"] == "string_type" and not isinstance(fault["input"], list | dict | None):
+        return f"{key}: YAML took this for a number, a date or yes or no; put it in quotes"
     if fault["type"] != "extra_forbidden":
         return f"{key}: {fault['msg'].removeprefix('Value error, ')}"
     schema = Config.model_json_schema()

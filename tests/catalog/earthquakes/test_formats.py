@@ -1,4 +1,5 @@
 import gzip
+import re
 
 import numpy as np
 import pandas as pd
@@ -131,7 +132,7 @@ def test_real_files(shared, name, rows, time, numbers):
     assert len(table) == rows
     assert table["time"].iloc[0] == pd.Timestamp(time)
     np.testing.assert_allclose(table[list(COLUMNS[1:5])].iloc[0], numbers, atol=1e-6)
-    assert bool(table.attrs["notes"]) == ("darfield" in name or "hydro" in name)
+    assert bool(table.attrs["notes"]) == bool(re.search("darfield|hydro|zmap", name))
 
 
 def test_a_title_may_stand_above_zmap_and_a_header_of_numbers_is_not_zmap():
@@ -169,8 +170,8 @@ def test_shallow_depths_in_metres_need_the_setting():
         ("time,lat,lon,mag\n2000-01-01,0,0,210\n", "row 2.*source_level"),
         ("7.2 46.2 1990 13 19 1.0 3.0 19 4\n", "row 1.*no such date"),
         ("20224002031391 4 ESWN 53.3 -176.4 0 0 0 208.4 1\n", "row 1.*no such date"),
-        ("<quakeml><event>", "damaged XML"),
-        ("<html></html>", "not QuakeML"),
+        ("<quakeml><event>", "row 1: damaged QuakeML"),
+        ("<html></html>", "a web page, not a table"),
     ],
 )
 def test_bad_files_name_their_cause(text, message):

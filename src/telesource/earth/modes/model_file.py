@@ -1,4 +1,4 @@
-"""Users' 1-D models: tables, and MINEOS's tabular decks."""
+"""Users' 1-D models: tables, MINEOS's tabular decks, and TauP's named discontinuities."""
 
 import re
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ from telesource.earth.modes.model import (
 from telesource.errors import InputError
 from telesource.files import PathLike, read_text
 from telesource.geometry import EARTH_RADIUS_KM
-from telesource.tables import Column, parse_table
+from telesource.tables import Column, columns_in, parse_table
 from telesource.units import METRES_PER_KM
 
 MAX_KNOTS = 20_000
@@ -36,7 +36,8 @@ _COLUMNS = (
     Column("vpv", "number", ("vp",), required=True, units=_SPEED),
     Column("vsv", "number", ("vs",), required=True, units=_SPEED),
     Column("q_kappa", "number", ("qk", "qkap")),
-    Column("q_mu", "number", ("qs", "qm", "qshear"), required=True),
+    Column("q_p", "number", ("qalpha",)),
+    Column("q_mu", "number", ("qs", "qm", "qshear", "qbeta"), required=True),
     Column("vph", "number", units=_SPEED),
     Column("vsh", "number", units=_SPEED),
     Column("eta", "number"),
@@ -45,6 +46,9 @@ _DECK_ORDER = ("radius", "density", "vpv", "vsv", "q_kappa", "q_mu", "vph", "vsh
 _DECK_FLAGS = re.compile(r"\s*([01])[\s,]+([-+]?\d*\.?\d+\.?)[\s,]+([01])\s*")
 _DECK_COUNTS = re.compile(r"\s*(\d+)([\s,]+\d+){2,4}\s*")
 _DECK_HEADER_LINES = 3
+_TAUP_ORDER = ("depth", "vpv", "vsv", "density", "q_p", "q_mu")
+_TAUP_KNOT = re.compile(r"\s*0(\.0*)?(\s+\d+\.?\d*){3,5}\s*")
+_TAUP_NAME = re.compile(r"\s*[A-Za-z][\w-]*\s*")
 
 _LARGEST_IN_KM, _LARGEST_IN_KM_S, _LARGEST_IN_G_CM3 = 2e4, 100.0, 100.0
 _RADIUS_RANGE_KM = (6300.0, 6400.0)
@@ -57,14 +61,14 @@ _BULGE = 40  # times the tolerance, by which a fit may leave the chord between t
 def read_model(path: PathLike, reference_period: float = 1.0) -> EarthModel:
     """Read knots from the centre up or from the surface down; a repeated one is a discontinuity.
 
-    A table has radius or depth, density, vp, vs and q_mu, and may have q_kappa, vph, vsh and
-    eta. Each is in SI or in km, km/s and g/cm³. A Q of zero means no loss. Velocities hold at
-    `reference_period` (s), unless the file is a deck, which states its own.
+    A table has radius or depth, density, vp, vs and q_mu, and may have q_kappa or q_p, vph,
+    vsh and eta. Each is in SI or in km, km/s and g/cm³. A Q of zero means no loss. Velocities hold
+    at `reference_period` (s), unless the file is a deck, which states its own.
     """
     text = read_text(path)
     if text.count("\n") > MAX_KNOTS:
         raise InputError(f"more than the limit of {MAX_KNOTS:,} knots", path)
-    table, period = _parse_deck(text, path) or (parse_table(text, path, _COLUMNS), reference_period)
+    table, period = _parse_deck(text, path) or (_parse_knots(text, path), reference_period)
     knots = _knots(table, path)
     _check_values(knots, path)
     _check_structure(knots, path)
@@ -99,6 +103,30 @@ def _parse_deck(text: str, path: PathLike) -> tuple[pd.DataFrame, float] | None:
     return table, max(float(flags[2]), 0.0)
 
 
+def _parse_knots(text: str, path: PathLike) -> pd.DataFrame:
+    """A table with a header; or TauP's rows of depth, vp, vs, density, Qp and Qs, without one."""
+    lines = [re.split(r"#|//|/\*", line)[0] for line in text.split("\n")]
+    first = next((line for line in lines if re.match(r"\s*[\d.]+\s", line)), "")
+    if len(columns_in(text, _COLUMNS)) > 2 or not _TAUP_KNOT.fullmatch(first):
+        return parse_table(text, path, _COLUMNS)
+    if len(first.split()) < len(_TAUP_ORDER):
+        cause = "a TauP model without Qp and Qs; modes need attenuation, so add them (0: no loss)"
+        raise InputError(cause, path, lines.index(first) + 1)
+    knots = ["" if _TAUP_NAME.fullmatch(line) else line for line in lines]
+    return parse_table("\n".join(knots), path, _COLUMNS, header=_TAUP_ORDER)
+
+
+def _bulk_quality(knots: pd.DataFrame) -> pd.Series:
+    """Qκ from 1/Qp = L/Qμ + (1 - L)/Qκ, with L = 4/3 (vs/vp)².
+
+    Where a rounded Qp leaves less than no loss for compression, there is none.
+    """
+    shear_share = 4 / 3 * (knots["vsv"] / knots["vpv"]).clip(0, 0.8) ** 2
+    p_loss, shear_loss = (1 / knots[name].replace(0, np.inf) for name in ("q_p", "q_mu"))
+    bulk_loss = (p_loss - shear_share * shear_loss) / (1 - shear_share)
+    return (1 / bulk_loss.where(bulk_loss > 0)).fillna(0.0)
+
+
 def _knots(table: pd.DataFrame, path: PathLike) -> pd.DataFrame:
     """The table in SI units, from the centre up, with its optional columns filled."""
     found = table.attrs["found"]
@@ -109,6 +137,8 @@ def _knots(table: pd.DataFrame, path: PathLike) -> pd.DataFrame:
         _refuse(table[name].isna(), f"{name} is empty", path)
     knots = table.copy()
     defaults = {"vph": table["vpv"], "vsh": table["vsv"], "eta": 1.0, "q_kappa": 0.0}
+    if "q_p" in found:
+        defaults["q_kappa"] = _bulk_quality(table)
     knots = knots.assign(**{name: value for name, value in defaults.items() if name not in found})
     for names, largest in (
         ([position], _LARGEST_IN_KM),

@@ -3,17 +3,22 @@
 import math
 import re
 from datetime import datetime, timedelta
+from typing import Any
 
+from telesource.catalog.entry import Pick, number
 from telesource.errors import InputError
 from telesource.files import PathLike
-from telesource.location.picks.bulletin import Bulletin, Pick, number
+from telesource.location.picks.bulletin import Bulletin
 from telesource.location.picks.stations import Station
 from telesource.units import METRES_PER_KM
 
-_PICK = re.compile(r"^[ \t]*(\S+[ \t]+){6}\d{8}[ \t]+\d{1,4}[ \t]+\S+[ \t]+(GAU|BOX)\b", re.M)
+_PICK = re.compile(
+    r"^[ \t]*(\S+[ \t]+){6}\d{8}[ \t]+\d{1,4}[ \t]+\S+[ \t]+(GAU|BOX|QUAL|FIX|NON)\b", re.M
+)
 _STATION = re.compile(r"^[ \t]*(LOCSRCE|GTSRCE)[ \t]", re.M)
 _HYPOCENTRE = re.compile(r"^NLLOC ", re.M)
 _PLAIN_FIELDS = 14
+_WORST_QUALITY = 4  # no weight, as in HYPO71
 _PREDICTED_FIELDS = 6
 
 
@@ -35,9 +40,11 @@ def parse_nonlinloc(text: str, source: PathLike) -> tuple[list[Bulletin], list[S
             elif keyword == "NLLOC" or (plain and not keyword):
                 bulletins.append(Bulletin([]))
             elif keyword == "GEOGRAPHIC":
-                bulletins[-1] = bulletins[-1]._replace(time=_origin_time(fields))
+                bulletins[-1] = bulletins[-1]._replace(**_origin(fields))
             elif keyword == "TRANSFORM":
                 in_degrees = fields[:1] == ["GLOBAL"]
+                if fields[:1] == ["NONE"]:
+                    bulletins[-1] = bulletins[-1]._replace(latitude=math.nan, longitude=math.nan)
             elif keyword in ("PHASE", "END_PHASE"):
                 in_phases = plain or keyword == "PHASE"
             elif in_phases and keyword and not keyword.startswith(("#", "!", "PUBLIC_ID")):
@@ -47,9 +54,18 @@ def parse_nonlinloc(text: str, source: PathLike) -> tuple[list[Bulletin], list[S
     return bulletins, stations
 
 
-def _origin_time(fields: list[str]) -> datetime:
+def _origin(fields: list[str]) -> dict[str, Any]:
+    """From "OT year month day hour minute second Lat value Long value"."""
     minute = datetime.strptime(" ".join(fields[1:6]), "%Y %m %d %H %M")
-    return minute + timedelta(seconds=number("".join(fields[6:7]), "second"))
+    origin: dict[str, Any] = {"time": minute + _seconds("".join(fields[6:7]))}
+    latitude, longitude = (number("".join(fields[i : i + 1]), "position") for i in (8, 10))
+    if abs(latitude) <= 90 and abs(longitude) <= 360:  # without a projection they are km
+        origin |= {"latitude": latitude, "longitude": longitude}
+    return origin
+
+
+def _seconds(text: str) -> timedelta:
+    return timedelta(seconds=number(text, "second"))
 
 
 def _pick(fields: list[str], in_degrees: bool) -> Pick:
@@ -59,9 +75,12 @@ def _pick(fields: list[str], in_degrees: bool) -> Pick:
     if len(observed) < 11:
         raise ValueError(f"{len(observed)} fields are too few for a NonLinLoc pick")
     minute = datetime.strptime(observed[6] + observed[7].zfill(4), "%Y%m%d%H%M")
-    time = minute + timedelta(seconds=number(observed[8], "second"))
+    time = minute + _seconds(observed[8])
     struck_out = len(observed) > _PLAIN_FIELDS and number(observed[-1], "prior weight") == 0
-    error = math.inf if struck_out else number(observed[10], "error")
+    error = number(observed[10], "error")
+    if observed[9] == "QUAL":  # a class, whose error in s only the control file gives
+        struck_out, error = struck_out or error >= _WORST_QUALITY, math.nan
+    error = math.inf if struck_out else error
     pick = Pick("", observed[0], observed[4].strip("?"), time, error)
     if not in_degrees or len(results) < _PREDICTED_FIELDS:
         return pick

@@ -12,6 +12,7 @@ from telesource.geometry import KM_PER_DEGREE, distance_azimuth
 SAME_SITE_KM = 3.0
 IMPLIED_ACCURACY = 1.0  # degrees: old bulletins round azimuths to whole degrees
 ANY_NETWORK = ("", "IR", "--", "??")  # IR is the International Registry, which ISC names
+LONGEST_NETWORK = 2  # characters
 NO_COORDINATES = "no station coordinates"
 
 
@@ -25,6 +26,14 @@ class Station(NamedTuple):
     elevation: float
 
 
+def split_codes(network: str, station: str) -> tuple[str, str]:
+    """Network and station in capitals, also from one cell: IU.ANMO, IU.ANMO.00.BHZ or ANMO.BHZ."""
+    network, parts = network.strip().upper(), station.strip().upper().split(".")
+    if len(parts) > 1 and len(parts[0]) <= LONGEST_NETWORK and parts[1]:
+        return network or parts[0], parts[1]
+    return network, parts[0]
+
+
 def place_picks(picks: pd.DataFrame, stations: Iterable[Station]) -> pd.DataFrame:
     """Fill in `latitude`, `longitude` and `elevation`, or give the `reason` why not.
 
@@ -33,7 +42,8 @@ def place_picks(picks: pd.DataFrame, stations: Iterable[Station]) -> pd.DataFram
     """
     known = defaultdict(set)
     for station in stations:
-        known[station.station.upper()].add(station._replace(network=station.network.upper()))
+        network, name = split_codes(station.network, station.station)
+        known[name].add(station._replace(network=network, station=name))
     columns = ["latitude", "longitude", "elevation", "position_implied", "reason"]
     rows = [_place(pick, sorted(known[pick.station])) for pick in picks.itertuples()]
     placed = pd.DataFrame(rows, columns=columns, index=picks.index)

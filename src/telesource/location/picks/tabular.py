@@ -1,59 +1,163 @@
-"""Tables of picks and of stations, such as CSV files and FDSN's station text."""
+"""Tables of picks and of stations: users' own, pickers', ISC's, USGS's and FDSN's."""
 
+import re
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 
+import numpy as np
+import pandas as pd
+
+from telesource.catalog.entry import Pick, left_out, number
+from telesource.cells import parse_times
 from telesource.errors import InputError
 from telesource.files import PathLike
-from telesource.location.picks.bulletin import Bulletin, Pick
+from telesource.location.picks.bulletin import Bulletin
 from telesource.location.picks.stations import Station
-from telesource.tables import LATITUDE, LONGITUDE, Column, parse_table
+from telesource.tables import LATITUDE, LONGITUDE, Column, columns_in, parse_table
 from telesource.units import METRES_PER_KM
 
 HIGHEST, LOWEST = 9e3, -12e3  # m
+FEWEST_TO_JUDGE = 3
+"""So many picks, all at whole minutes, are no accident."""
 
+_OF_A_STATION = ("station", "sta", "stn", "st")
 _NETWORK = Column("network", aliases=("net", "network code"))
-_STATION = Column("station", aliases=("sta", "station code", "stn", "code"), required=True)
-_PHASE = Column("phase", aliases=("phase hint", "phase name", "pha"), required=True, blanks=True)
-_TIME = Column("time", "time", ("arrival time", "pick time", "arrival", "datetime"), required=True)
-_ERROR = Column("uncertainty", "number", ("error", "time error", "sigma"), units={"s": 1.0})
-_HEIGHT = Column("elevation", "number", ("elev", "height"), units={"m": 1.0, "km": METRES_PER_KM})
+_CODES = ("sta", "station code", "stn", "code", "station id", "station name", "stat", "kstnm")
+_STATION = Column("station", aliases=_CODES, required=True)
+_STREAM = Column("stream", aliases=("seed id", "trace id", "waveform id", "nslc", "channel", "id"))
+_PHASES = ("phase hint", "phase name", "pha", "phase type", "phase label", "iphase", "isc phase")
+_PHASE = Column("phase", aliases=(*_PHASES, "type"), required=True, blanks=True)
+_OF_A_PICK = ("arrival", "arr", "pick", "picked", "phase", "peak", "onset", "obs", "observed")
+_TIME = Column("time", "time", ("arrival",), required=True, blanks=True, qualifiers=_OF_A_PICK)
+_ERROR = Column(
+    "uncertainty", "number", ("error", "sigma"), units={"s": 1.0}, qualifiers=("time", "pick")
+)
+_HEIGHT = Column(
+    "elevation",
+    "number",
+    ("elev", "height", "altitude", "stel"),
+    units={"m": 1.0, "km": METRES_PER_KM},
+    qualifiers=_OF_A_STATION,
+)
 # In a table of picks, a bare "latitude" is as likely to be the earthquake's.
-_STATION_LATITUDE = Column("station_latitude", "latitude", ("sta lat", "stla"))
-_STATION_LONGITUDE = Column("station_longitude", "longitude", ("sta lon", "stlo"))
+_SITE = [
+    Column(
+        f"station_{column.name}",
+        column.kind,
+        (sac, *(f"{of} {name}" for of in _OF_A_STATION for name in (column.name, *column.aliases))),
+    )
+    for column, sac in ((LATITUDE, "stla"), (LONGITUDE, "stlo"))
+]
+_POSITION = [
+    replace(column, aliases=(*column.aliases, *site.aliases), blanks=True)
+    for column, site in zip((LATITUDE, LONGITUDE), _SITE, strict=True)
+]
+_PICK_COLUMNS = (
+    *(_NETWORK, replace(_STATION, required=False), _STREAM, _PHASE, _TIME, _ERROR, *_SITE, _HEIGHT),
+    Column("reported_phase", aliases=("rep phase",)),
+    Column("event", aliases=("event id", "evid", "event index")),
+    *(Column(f"origin_{name}", aliases=(f"event {name}",)) for name in ("date", "time")),
+    *(Column(f"origin_{c.name}", aliases=(f"event {c.name}",)) for c in (LATITUDE, LONGITUDE)),
+)
+_PATH_COLUMNS = (Column("distance", "number"), Column("azimuth", "number"))
 _START, _END = Column("start_time", "time"), Column("end_time", "time")
+
+_ISC_HEADER = re.compile(r"^ *EVENTID *,.*ISCPHASE.*", re.MULTILINE)
+_ISC_NAMES = {"LAT": ["stla", "origin_latitude"], "LON": ["stlo", "origin_longitude"]}
+_ISC_NAMES |= {"DATE": ["date", "origin_date"], "TIME": ["time", "origin_time"], "TYPE": [""]}
+_USGS_ORIGIN = re.compile(r"^#(id|time|latitude|longitude|magnitude) *= *([^,\n]*)", re.MULTILINE)
 
 
 def table_kind(text: str) -> str:
     """ "picks" or "stations" by the header's names, or "" if it names no station."""
-    clues = (_STATION, _PHASE, _TIME, LATITUDE, LONGITUDE)
-    names = [Column(column.name, aliases=tuple(column.spellings())) for column in clues]
-    found: set[str] = set()
-    for line in [line for line in text[:50_000].split("\n") if line.strip(",;| \t")][:20]:
-        try:
-            found = max(found, set(parse_table(line, "", names).attrs["found"]), key=len)
-        except InputError:
-            continue
-        if len(found) >= 3:
-            break
-    if len(found) < 2:
+    found = set(columns_in(text, (_STATION, _STREAM, _PHASE, _TIME, *_POSITION)))
+    if {"phase", "time"} <= found and found & {"station", "stream"}:
+        return "picks"
+    if "station" not in found or len(found - {"stream"}) < 2:
         return ""
-    return "picks" if "phase" in found or not found & {"latitude", "longitude"} else "stations"
+    return "stations" if found & {"latitude", "longitude"} else "picks"
 
 
-def parse_pick_table(text: str, source: PathLike) -> list[Bulletin]:
-    """All rows are taken as the picks of one earthquake."""
-    own = [_ERROR, _STATION_LATITUDE, _STATION_LONGITUDE, _HEIGHT]
-    table = parse_table(text, source, [_NETWORK, _STATION, _PHASE, _TIME, *own])
+def parse_pick_table(text: str, source: PathLike) -> tuple[list[Bulletin], str]:
+    """The earthquakes of a table, and how its columns were understood.
+
+    All rows are of one earthquake, unless a column names the event or its origin time.
+    """
+    stated = dict(_USGS_ORIGIN.findall(text[:20_000]))
+    # Only USGS's tables say where their distances count from, and they are in degrees.
+    columns = (*_PICK_COLUMNS, *_PATH_COLUMNS * ("latitude" in stated))
+    table = parse_table(_without_isc_repeats(text), source, columns)
+    notes, understood = tuple(table.attrs["notes"]), table.attrs["understood"]
+    table = table.assign(
+        station=_station_codes(table, source),
+        phase=table["phase"].mask(table["phase"] == "", table["reported_phase"]),
+    )
     for row in table.index[table["uncertainty"] < 0]:
         raise InputError("the uncertainty is negative", source, row)
-    return [Bulletin([Pick(*row) for row in table.itertuples(index=False)])]
+    faults = np.select([table["time"].isna(), table["station"] == ""], ["time", "station"], "")
+    causes = [f"row {row} has no {f}" for row, f in zip(table.index, faults, strict=True) if f]
+    table = table[faults == ""]
+    _check_times(table, source)
+    key = "event" if (table["event"] != "").any() else "origin_time"
+    events = [_bulletin(rows, stated) for _, rows in table.groupby(key, sort=False)]
+    notes += left_out(causes)
+    return [event._replace(notes=notes) for event in events or [Bulletin([])]], understood
+
+
+def _without_isc_repeats(text: str) -> str:
+    """ISC's arrivals have prose around them, and one set of names for station and earthquake."""
+    if not (header := _ISC_HEADER.search(text, 0, 20_000)):
+        return text
+    waiting = {name: iter(meanings) for name, meanings in _ISC_NAMES.items()}
+    names = [name.strip() for name in header[0].split(",")]
+    names = [next(waiting[name], "") if name in waiting else name for name in names]
+    rows = [line if line.count(",") > 5 else "" for line in text[header.end() :].split("\n")]
+    return "\n" * text.count("\n", 0, header.start()) + ",".join(names) + "\n".join(rows)
+
+
+def _station_codes(table: pd.DataFrame, source: PathLike) -> pd.Series:
+    """Without a column of stations, they come from codes like IU.ANMO.00.BHZ."""
+    if "station" in table.attrs["found"]:
+        return table["station"]
+    streams = table["stream"].astype(str)
+    if "stream" not in table.attrs["found"] or not streams[streams != ""].str.contains(r"\.").all():
+        raise InputError("no column named station, nor one of codes like IU.ANMO.00.BHZ", source)
+    return streams
+
+
+def _check_times(table: pd.DataFrame, source: PathLike) -> None:
+    times = table["time"]
+    if table["station"].nunique() > 1 and times.nunique() == 1:
+        cause = "every pick has the same time, so that cannot be the arrival's"
+        raise InputError(f"{cause}; name the right column arrival_time", source)
+    if len(times) >= FEWEST_TO_JUDGE and (times == times.dt.floor("min")).all():
+        cause = "every pick is at a whole minute: the seconds are lost, or their column is unknown"
+        raise InputError(cause, source)
+
+
+def _bulletin(rows: pd.DataFrame, stated: dict[str, str]) -> Bulletin:
+    """What the table says of the origin only helps to choose, so it may be unreadable."""
+    fields = ["network", "station", "phase", "time", "uncertainty"]
+    fields += ["station_latitude", "station_longitude", "elevation"]
+    fields += ["distance", "azimuth"] * ("distance" in rows)
+    first = rows.iloc[0]
+    bulletin = Bulletin([Pick(*row) for row in rows[fields].itertuples(index=False)])
+    with suppress(ValueError):
+        time = stated.get("time", f"{first['origin_date']} {first['origin_time']}")
+        bulletin = bulletin._replace(time=parse_times([time if ":" in time else ""]).item())
+    with suppress(ValueError):
+        bulletin = bulletin._replace(
+            latitude=number(stated.get("latitude", first["origin_latitude"]), "", 90),
+            longitude=number(stated.get("longitude", first["origin_longitude"]), "", 360),
+            magnitude=number(stated.get("magnitude"), ""),
+        )
+    return bulletin._replace(id=stated.get("id", first["event"]))
 
 
 def parse_station_table(text: str, source: PathLike, time: datetime) -> list[Station]:
     """The stations that have coordinates and, if the table has dates, were open at `time`."""
-    position = [replace(column, blanks=True) for column in (LATITUDE, LONGITUDE)]
-    table = parse_table(text, source, [_NETWORK, _STATION, *position, _HEIGHT, _START, _END])
+    table = parse_table(text, source, [_NETWORK, _STATION, *_POSITION, _HEIGHT, _START, _END])
     for row in table.index[(table["elevation"] > HIGHEST) | (table["elevation"] < LOWEST)]:
         raise InputError("the elevation is not that of any place on Earth, in m", source, row)
     closed = (table["start_time"] > time) | (table["end_time"] < time)
