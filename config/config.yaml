@@ -4,7 +4,7 @@
 # Folder for all output
 results: results/study
 
-# Event list: CSV, ndk, CMTSOLUTION or QuakeML
+# Event list: a table, or an agency's file such as ndk, CMTSOLUTION or QuakeML
 events: null
 
 # Events chosen from the CMT catalogue, besides those listed

@@ -1412,7 +1412,7 @@ properties:
     - {type: string}
     - {type: 'null'}
     default: null
-    description: 'Event list: CSV, ndk, CMTSOLUTION or QuakeML'
+    description: 'Event list: a table, or an agency''s file such as ndk, CMTSOLUTION or QuakeML'
   survey:
     anyOf:
     - {$ref: '#/$defs/SurveyQuery'}

@@ -62,7 +62,8 @@ class Config(Settings):
         default="results/study", description="Folder for all output"
     )
     events: Source | None = Field(
-        default=None, description="Event list: CSV, ndk, CMTSOLUTION or QuakeML"
+        default=None,
+        description="Event list: a table, or an agency's file such as ndk, CMTSOLUTION or QuakeML",
     )
     survey: SurveyQuery | None = Field(
         default=None, description="Events chosen from the CMT catalogue, besides those listed"

@@ -1,5 +1,7 @@
 """The tensor analysis on simulated and on real records."""
 
+import re
+
 import numpy as np
 import pytest
 from pydantic import ValidationError
@@ -8,30 +10,23 @@ from telesource.catalog.moment_tensor import double_couple, kagan_angle
 from telesource.earth.modes.solver import solve_modes
 from telesource.earth.paths.corrections import correct_paths
 from telesource.errors import InputError, NoResult
-from telesource.isotropic.scenario import deep_channels
-from telesource.isotropic.settings import DeepScenario, TensorSettings
+from telesource.isotropic.settings import TensorSettings
 from telesource.isotropic.tensor.analysis import analyse_tensor
 from telesource.netcdf import read_result, write_result
+from telesource.records.band import Band
 from telesource.records.holdings import Holdings
 from telesource.records.prepare import prepare_records
-from telesource.records.simulated import write_archive
 from telesource.report.figures.tensor import draw
 from telesource.report.findings.tensor import finding
-from tests.fixtures.isotropic import BOLIVIA, with_cmt
+from tests.fixtures.isotropic import BOLIVIA, left_in_band_pass, simulate, with_cmt
 from tests.fixtures.records import real_event
 
 QUICK = TensorSettings(max_frequency=0.006, hours=4)
 
 
-def simulate(modes, folder, event=BOLIVIA, **scenario):
-    channels = deep_channels(event, modes, None, DeepScenario(days=0, **scenario))
-    write_archive(folder, event.time, channels)
-    return prepare_records(Holdings.of_folder(folder), event, "long")
-
-
-@pytest.fixture(scope="module")
-def records(modes, tmp_path_factory):
-    return simulate(modes, tmp_path_factory.mktemp("deep"))
+@pytest.fixture
+def records(deep_records):
+    return deep_records
 
 
 def test_an_implosion_is_found_whatever_the_catalogue_says(modes, tmp_path):
@@ -45,6 +40,7 @@ def test_an_implosion_is_found_whatever_the_catalogue_says(modes, tmp_path):
     np.testing.assert_allclose(result["moment_tensor"], truth, atol=0.01 * moment)
     assert result["centroid_shift"] == pytest.approx(29, abs=0.5)
     assert result["constrained"].all()
+    assert result["slow_verdict"] == "no slow volume change"
     spectrum = result["isotropic_spectrum_real"] + 1j * result["isotropic_spectrum_imaginary"]
     expected = -0.2 * np.exp(-2j * np.pi * result["frequency"] * 29)
     np.testing.assert_allclose(spectrum[:5] / moment, expected[:5], atol=0.02)
@@ -53,6 +49,21 @@ def test_an_implosion_is_found_whatever_the_catalogue_says(modes, tmp_path):
     assert np.corrcoef(result["observed"][0], result["synthetic"][0])[0, 1] > 0.9
     assert finding({"tensor": result}).verdict == "implosive component"
     assert len({drawing.name for drawing in draw({"tensor": result})}) == 6
+
+
+def test_a_slow_early_compression_is_found_with_its_onset(modes, tmp_path):
+    records = simulate(modes, tmp_path, slow_fraction=-0.2, slow_start=-200.0)
+    result = analyse_tensor(records, BOLIVIA, modes, None, QUICK)
+    assert result["slow_onset"] == -190
+    assert abs(result["slow_fraction"] + 0.2) < 2 * result["slow_fraction_error"] < 0.1
+    assert result["verdict"] != "no volume change"
+    assert finding({"tensor": result}).verdict == "slow compression"
+
+
+def test_bands_keep_to_what_the_records_hold(modes, records):
+    narrow = records.assign_attrs(Band.of(records).within(0.003, 0.0055).attributes)
+    result = analyse_tensor(narrow, BOLIVIA, modes, None, QUICK)
+    np.testing.assert_allclose(result["frequency"], [0.0035, 0.0045])
 
 
 @pytest.fixture(scope="module")
@@ -89,6 +100,8 @@ def test_a_far_wrong_depth_is_given_up_and_is_no_change_of_volume(modes, at_160_
         (lambda motion: motion.differentiate("elapsed"), "`units`"),
         (lambda motion: motion.shift(elapsed=25), "one time function"),
         (lambda motion: motion.shift(elapsed=-8), "before the origin time"),
+        (lambda motion: motion.shift(elapsed=8), "too late"),
+        (left_in_band_pass, "filter"),
     ],
 )
 def test_a_fault_that_all_records_share_gives_a_status(modes, records, fault, status):
@@ -98,7 +111,8 @@ def test_a_fault_that_all_records_share_gives_a_status(modes, records, fault, st
 
 def test_a_gain_or_polarity_that_all_records_share_gives_a_warning(modes, records):
     spoilt = records.assign(motion=-10 * records["motion"])
-    warnings = analyse_tensor(spoilt, BOLIVIA, modes, None, QUICK).attrs["warnings"]
+    result = analyse_tensor(spoilt, BOLIVIA, modes, None, QUICK)
+    warnings = " ".join(finding({"tensor": result}).warnings)
     assert "gains" in warnings
     assert "polarity" in warnings
 
@@ -109,6 +123,10 @@ def test_model_errors_shrink_to_the_misfit_unless_told_not_to(modes, records):
         records, BOLIVIA, modes, None, QUICK.model_copy(update={"limit_model_error": False})
     )
     assert limited["verdict"] == "no volume change"
+    assert limited["slow_verdict"] == "no slow volume change"
+    assert 0 < abs(limited["isotropic_fraction"]) < limited["isotropic_fraction_limit"] < 0.1
+    assert abs(limited["slow_fraction"]) < limited["slow_fraction_limit"] < 0.2
+    assert re.match(r"up to \d.* allowed; \d.* slow part", finding({"tensor": limited}).limit)
     assert limited["model_error_scale"].sel(cause="lateral frequency") < 0.5
     np.testing.assert_allclose(stated["isotropic_bias"], limited["stated_bias"])
     assert (stated["model_error_scale"] == 1).all()
@@ -162,6 +180,10 @@ def test_real_records(shared, modes, path_model, crust, name, loose):
     result = analyse_tensor(records, event, modes, paths, TensorSettings())
     assert kagan_angle(result["moment_tensor"].values, event.cmt.tensor) < 15
     assert result["magnitude"] == pytest.approx(event.cmt.magnitude, abs=0.1)
+    assert abs(result["magnitude"] - event.cmt.magnitude) < 2 * result["magnitude_error"] < 0.3
+    assert result["damping"] == ("zero" if loose else "none")
+    assert not result["slow_significant"]
+    assert ("above 80 km" in result["slow_unresolved_because"].item()) == bool(loose)
     assert not result["isotropic_significant"]
     assert result["p_deviatoric"] > 0.05
     assert result["fitted_depth"] == pytest.approx(event.cmt.depth_km, abs=10)

@@ -130,7 +130,9 @@ def analyse_tensor(
     parts = [
         channel_table(table),
         result.source_table(solutions, damped, cmt, depths, settings),
-        slow_test(solutions["full"], frequency, cmt.centroid_shift, moment, unmoved, settings),
+        slow_test(
+            solutions["full"], frequency, cmt.centroid_shift, moment, depths.used, unmoved, settings
+        ),
         result.spectrum_table(solutions, frequency, cmt.centroid_shift, total),
         result.experiment_table(at_stated_size, limited, misfit),
         result.record_table(table, plain.forward, problem.motion, best["deviatoric"].static, cmt),

@@ -24,6 +24,9 @@ NONE, UNRESOLVED = "no slow volume change", "unresolved"
 COMPRESSION, EXPANSION = "slow compression", "slow expansion"
 # A main shock whose τc is over this share of the slow part's has slow parts of its own.
 LONGEST_MAIN_SHOCK = 0.6
+# Above this depth (km) a change of volume radiates long periods almost as a deviatoric source does,
+# and small faults of the model at the gravest bands pass for a slow part as large as the moment.
+LEAST_DEPTH = 80.0
 # An error, as a share of the moment, for what no experiment has: errors of amplitude that change
 # from band to band, and the coupling of modes by structure.
 UNMODELLED = 0.02
@@ -84,6 +87,7 @@ def slow_test(
     frequency: Array,
     shift: float,
     moment: float,
+    depth_km: float,
     other_depth: Estimate | None,
     settings: TensorSettings,
 ) -> xr.Dataset:
@@ -116,6 +120,9 @@ def slow_test(
     longest = LONGEST_MAIN_SHOCK * pulse_moments(pulses[:1])[1]
     if full.best.static.duration_squared > longest**2 and shift > longest:
         obstacle, significant = "the main shock itself is almost as slow", False
+    if depth_km < LEAST_DEPTH:
+        obstacle, significant = f"the source lies above {LEAST_DEPTH:g} km", False
+        limits[:] = np.nan
     found = COMPRESSION if value < 0 else EXPANSION
     verdict = UNRESOLVED if obstacle else found if significant else NONE
 
