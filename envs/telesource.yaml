@@ -7,10 +7,12 @@ channels:
 dependencies:
   - python=3.11
   - jinja2=3.1.6
+  - lxml=6.2.1
   - matplotlib=3.11.2
   - netcdf4=1.7.6
   - numpy=2.4.6
   - obspy=1.5.2
+  - openpyxl=3.1.5
   - pandas=3.1.2
   - pydantic=2.14.4
   - pygments=2.21.0
@@ -23,3 +25,4 @@ dependencies:
   - pip
   - pip:
       - global-land-mask==1.0.0
+      - pymseed==1.0.1
