@@ -1,14 +1,17 @@
 import atexit
 import sys
 
+from snakemake.cli import parse_args
 from snakemake.utils import min_version
 
 from telesource.catalog.event_list import ID_PATTERN
 from telesource.errors import InputError
 from telesource.study.ending import Ending
 from telesource.study.plan import Study
+from telesource.study.profiles import keep_profile_resources
 
 min_version("9.27")
+keep_profile_resources(workflow, sys.argv[1:], parse_args)
 
 try:
     study = Study(config, workflow.configfiles, workflow.basedir)

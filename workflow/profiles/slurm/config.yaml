@@ -12,6 +12,7 @@ default-resources:
   runtime: 5 * attempt
 set-resources:
   invert_body_waves: {runtime: 10 * attempt}
+  invert_centroid: {mem_mb: 2000 * attempt}
   fit_radial_modes: {runtime: 15 * attempt}
   judge_simulations: {runtime: 30 * attempt}
   # These grow with the number of events.
