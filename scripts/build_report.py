@@ -9,7 +9,7 @@ from telesource.study.job import Job
 with Job(snakemake) as job:
     write_front_page(
         job.read("summary"),
-        Subject.of(STUDY, [*job.input.study, job.input.summary, job.input.table]),
+        Subject.of(STUDY, [*job.input.study, job.input.summary, *job.input.tables]),
         [Subject.of(*item) for item in job.params.catalogs.items()],
         job.read_optional("plates"),
         Path(job.output.page).parent,

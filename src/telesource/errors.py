@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import xarray as xr
 
+NOT_DOWNLOADED = "not downloaded"
+"""Starts the reason for a station that a data centre would not serve."""
+
 
 class TelesourceError(Exception):
     """An error whose message is meant for the user."""
@@ -26,7 +29,22 @@ class InputError(TelesourceError, ValueError):
 
 
 class ServiceError(TelesourceError):
-    """A server is out of order or refuses us. Never to be taken for "no data"."""
+    """A server is out of order or refuses us. Never to be taken for "no data".
+
+    `cause` is the fault alone, without the address or the advice.
+    """
+
+    def __init__(self, message: str, cause: str = "") -> None:
+        self.cause = cause or message
+        super().__init__(message)
+
+
+class NotAdmitted(ServiceError):
+    """No request to this server will do: the login is refused (HTTP 401), or the quota is spent."""
+
+
+class Forbidden(ServiceError):
+    """The server will not give us what this request asks for (HTTP 403)."""
 
 
 class RequestTooLarge(ServiceError):

@@ -1,10 +1,15 @@
+from telesource.study.data_sets import data_sets
+
+
 rule summarise_study:
-    """Gather one row for each event, as NetCDF and CSV."""
+    """Gather one row for each event, as NetCDF and CSV, and the credits."""
     input:
         lambda w: [file for id in study.ids() for file in study.event_files(id)],
     output:
         netcdf="<results>/summary.nc",
         csv=report("<results>/summary.csv", caption="../report/summary.rst", category="Study"),
+        credits="<results>/credits.txt",
+        bibtex="<results>/credits.bib",
         # A failed run writes a summary of its own and removes this, so that this rule runs again.
         complete=touch("<results>/.complete"),
     log:
@@ -13,6 +18,7 @@ rule summarise_study:
         "../../envs/telesource.yaml"
     params:
         events=lambda w: study.outline()["events"],
+        data_sets=lambda w: data_sets(study),
         code=study.code("summarise_study"),
     script:
         "../../scripts/summarise_study.py"
@@ -48,7 +54,7 @@ rule build_report:
     """Write the report's front page."""
     input:
         summary="<results>/summary.nc",
-        table="<results>/summary.csv",
+        tables=["<results>/summary.csv", "<results>/credits.txt", "<results>/credits.bib"],
         complete="<results>/.complete",
         study=lambda w: study.study_files(),
         plates=lambda w: plates_file if study.maps_plates() else [],

@@ -15,6 +15,8 @@ from telesource.catalog.ndk import REGION_WIDTH
 from telesource.files import atomic_path, write_text
 from telesource.netcdf import OK
 from telesource.report import drawings
+from telesource.report.credits import read_credits
+from telesource.report.downloads import download_warnings
 from telesource.report.figures.overview import draw_overview
 from telesource.report.published import compare
 from telesource.report.sections import SECTIONS
@@ -52,6 +54,10 @@ def write_subject_page(subject: Subject, folder: Path, options: Options) -> None
         folder / "index.html",
         subject=subject,
         event=subject.event,
+        warnings=[
+            *(subject.event.warnings if subject.event else ()),
+            *download_warnings(subject.results),
+        ],
         sections=_sections(subject, folder, options),
         files=_copy(subject.finished, folder),
         comparisons=compare(values, subject.results),
@@ -84,6 +90,7 @@ def write_front_page(
         sections=_sections(study, overview, options),
         comparisons=compare(values, study.results),
         catalogs=catalogs,
+        credits=read_credits(summary),
         simulated=simulated or any(subject.simulated for subject in [study, *catalogs]),
         files=_copy(study.finished, overview),
         options=options,

@@ -9,9 +9,11 @@ import xarray as xr
 
 from telesource.files import write_text
 from telesource.netcdf import read_result, write_result
+from telesource.report.credits import BIBTEX_FILE, TEXT_FILE, Credits
 from telesource.report.subject import STUDY, Subject
 from telesource.report.summary import summarise, to_csv
 from telesource.report.terminal import verdict_table
+from telesource.study.data_sets import data_sets
 from telesource.study.job import FAILURE_MARK
 from telesource.study.plan import Study
 
@@ -21,7 +23,8 @@ class Ending:
 
     def __init__(self, study: Study) -> None:
         self.study, self.results = study, Path(study.results)
-        self.summaries = [str(self.results / name) for name in ("summary.nc", "summary.csv")]
+        names = "summary.nc", "summary.csv", TEXT_FILE, BIBTEX_FILE
+        self.summaries = [str(self.results / name) for name in names]
         self.causes: dict[str, tuple[str, ...]] = {}
         """For each output that a failure left undone, the causes upstream of it."""
 
@@ -32,7 +35,9 @@ class Ending:
             self.study.survey_list = None
         if self.summaries[0] in self.causes or self._page in self.causes:
             (self.results / ".complete").unlink(missing_ok=True)
-            summary = summarise(self._subjects("events"))
+            credits = Credits.of(data_sets(self.study))
+            summary = summarise(credits.noting(self._subjects("events")))
+            summary.attrs |= credits.write(self.results)
             write_result(summary, self.summaries[0])
             write_text(self.summaries[1], to_csv(summary))
             if self._page in self.causes:
@@ -52,6 +57,7 @@ class Ending:
         others = [*self._subjects("catalogs"), self._whole()]
         print(f"\n{verdict_table(read_result(self.summaries[0]), others)}\n")
         print(f"Summary: {self.summaries[1]}")
+        print(f"Credits: {self.summaries[2]}")
         if self._page in outputs:
             print(f"Report:  {self._page}")
 

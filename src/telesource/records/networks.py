@@ -1,0 +1,73 @@
+"""What StationXML says of the networks themselves: their names, operators and DOIs."""
+
+import re
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from telesource.errors import InputError
+from telesource.files import read_bytes
+from telesource.records.holdings import Holdings
+
+_DOI = re.compile(r"\b10\.\d{4,9}/[^\s\"<>{}\\]+")
+_MARK = b"FDSNStationXML"
+
+
+@dataclass(frozen=True)
+class Network:
+    """`year` is that of its start, which tells apart the users of a temporary code."""
+
+    code: str
+    name: str = ""
+    operators: tuple[str, ...] = ()
+    year: str = ""
+    doi: str = ""
+
+    @property
+    def is_temporary(self) -> bool:
+        """FDSN lends the codes that begin with a digit, X, Y or Z again and again."""
+        return self.code[:1] in "0123456789XYZ"
+
+
+def describe_networks(holdings: Holdings, codes: Collection[str], year: int) -> dict[str, Network]:
+    """The networks with these codes in a year, as fully as the station files describe them."""
+    found = {code: Network(code) for code in codes}
+    for name in holdings.names:
+        lacking = {code for code, network in found.items() if not network.doi}
+        if not (lacking and name.startswith("stations/")):
+            continue
+        with suppress(InputError, ElementTree.ParseError):  # preparation names such files
+            for network in _networks(read_bytes(holdings.folder / name), lacking, year):
+                known = found[network.code]
+                found[network.code] = max(known, network, key=lambda n: (n.doi > "", n.name > ""))
+    return found
+
+
+def _networks(content: bytes, codes: Collection[str], year: int) -> Iterator[Network]:
+    named = (
+        re.findall(rb"Network\s[^>]*?\bcode=[\"']([^\"']*)", content) if _MARK in content else []
+    )
+    if not any(code.decode("latin-1").upper() in codes for code in named):
+        return
+    for element in ElementTree.fromstring(content).iterfind("{*}Network"):
+        code = element.get("code", "").upper()
+        start, end = element.get("startDate", "")[:4], element.get("endDate", "9999")[:4]
+        if code in codes and start <= f"{year}" <= end:
+            agencies = element.iterfind("{*}Operator/{*}Agency")
+            operators = tuple(dict.fromkeys(filter(None, map(_text, agencies))))
+            name = _text(element.find("{*}Description"))
+            yield Network(code, name, operators, start if start.isdigit() else "", _doi(element))
+
+
+def _doi(network: Element) -> str:
+    """StationXML 1.1 has Identifier for it. Servers of 1.0 put it in a comment."""
+    identifiers = network.findall("{*}Identifier")
+    comments = [c for c in network.findall("{*}Comment/{*}Value") if "doi" in _text(c).lower()]
+    matches = (_DOI.search(_text(element)) for element in identifiers + comments)
+    return next((match[0].rstrip(".,;") for match in matches if match), "")
+
+
+def _text(element: Element | None) -> str:
+    return "" if element is None else " ".join((element.text or "").split())
