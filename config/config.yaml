@@ -418,6 +418,8 @@ network:
   first_wait: 2.0
   # Silence from a server that counts as a failed try (s)
   timeout: 120.0
+  # Longest wait for a spent quota to be renewed (s)
+  quota_wait: 3700.0
 
 # Which records are downloaded
 fetch:

@@ -2,11 +2,13 @@
 
 import argparse
 import sys
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
 from telesource import __version__
 from telesource.errors import TelesourceError
+from telesource.providers import EARTHSCOPE_ADVICE
 
 HELP = """\
 usage: telesource [TARGET ...] [--configfile study.yaml] [Snakemake's options]
@@ -73,10 +75,21 @@ def main(argv: Sequence[str] | None = None) -> None:
     elif {"-h", "--help"} & set(arguments):
         print(HELP.format(studies="\n  " + ", ".join(paper_studies(root))), end="")
     else:
-        from snakemake.cli import main as run_snakemake
+        _run(arguments, root)
 
-        wants_help = "--snakemake-help" in arguments
-        run_snakemake(["--help"] if wants_help else snakemake_arguments(arguments, root))
+
+def _run(arguments: Sequence[str], root: Path) -> None:
+    from snakemake.cli import main as run_snakemake
+
+    from telesource.study.config_files import with_readable_configs
+
+    try:
+        words = snakemake_arguments(with_readable_configs(arguments), root)
+    except (TelesourceError, OSError) as error:
+        sys.exit(f"Error: {error}")
+    # In sys.argv, where the workflow looks for the profiles' resources that a flag replaced.
+    sys.argv[1:] = ["--help"] if "--snakemake-help" in arguments else words
+    run_snakemake(sys.argv[1:])
 
 
 def _init(arguments: Sequence[str], root: Path) -> None:
@@ -91,4 +104,5 @@ def _init(arguments: Sequence[str], root: Path) -> None:
     except (TelesourceError, OSError) as error:
         sys.exit(f"Error: {error}")
     print("Wrote", ", ".join(map(str, written)))
+    print(textwrap.fill(EARTHSCOPE_ADVICE, 100))
     print(f"Next, in {options.folder}: telesource check --configfile study.yaml")

@@ -6,6 +6,11 @@ from telesource.errors import InputError
 from telesource.settings import is_url
 
 SERVICE_ROOT = "/fdsnws"
+EARTHSCOPE_ADVICE = (
+    "EarthScope needs an account: register at https://www.earthscope.org/user/login, then run "
+    "`pipx install earthscope-cli` and `es login` on this machine. Without one, set "
+    "`providers: [GEOFON, IPGP, INGV]`, which have fewer stations (docs/downloads.md)."
+)
 
 
 def service_url(provider: str) -> str:

@@ -51,3 +51,6 @@ class NetworkSettings(Settings):
     timeout: float = Field(
         default=120.0, gt=0, description="Silence from a server that counts as a failed try (s)"
     )
+    quota_wait: float = Field(
+        default=3700.0, ge=0, description="Longest wait for a spent quota to be renewed (s)"
+    )

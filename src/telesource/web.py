@@ -1,11 +1,8 @@
-"""HTTP with the retries, limits and logins that data centres ask for."""
+"""HTTP with the retries and limits that data centres ask for."""
 
 import logging
-import os
-import re
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
 from email.utils import parsedate_to_datetime
 from functools import cache
 from http import HTTPStatus
@@ -13,92 +10,120 @@ from typing import Any
 from urllib.parse import urljoin, urlsplit
 
 import requests
-from requests.auth import HTTPDigestAuth
 
 from telesource import __version__
-from telesource.errors import NotFound, RequestTooLarge, ServiceError
+from telesource.errors import Forbidden, NotAdmitted, NotFound, RequestTooLarge, ServiceError
 from telesource.files import MAX_FILE_BYTES, MEBIBYTE, PathLike, write_bytes
 from telesource.settings import NetworkSettings
+from telesource.units import HOUR, MINUTE
 
 # With at most 4 download jobs, this keeps a study under 10 new connections a second.
 CONNECTION_INTERVAL = 0.4
-MAX_RETRY_AFTER = 900.0
+MAX_RETRY_AFTER = 900.0  # s, for a server that is out of order
+CLOCK_MARGIN = 30.0  # s past the hour, in case the server's clock is behind ours
 MAX_REDIRECTS = 5
 PROGRESS_BYTES = 20 * MEBIBYTE
-_TRANSIENT = {408, 429, 500, 502, 503, 504}
+_TRANSIENT = {408, 500, 502, 503, 504}
 _DEFAULT_NETWORK = NetworkSettings()
+
+Body = str | bytes | Mapping[str, str]
+"""Of a POST: plain text, a file's content, or a form."""
 
 logger = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
 class Login:
-    """A bearer token, or a user and password for HTTP Digest, and the variables they came from."""
+    """No login. `logins.py` has the kinds that prove who we are."""
 
-    prefix: str = "TELESOURCE"
-    token: str = field(default="", repr=False)
-    user: str = field(default="", repr=False)
-    password: str = field(default="", repr=False)
+    description = ""
+    """Where the login comes from. Never the secret itself."""
+    uses_digest = False
+    """Whether waveforms must be requested from `queryauth`."""
 
-    @property
-    def uses_digest(self) -> bool:
-        """Whether waveforms must be requested from `queryauth`."""
-        return bool(self.user) and not self.token
+    def __init__(self, advice: str = "") -> None:
+        self.advice = advice
+
+    def authentication(self) -> Any:
+        """What `requests` takes as `auth`. None would make it send what ~/.netrc holds."""
+        return lambda request: request
+
+    def renew(self) -> bool:
+        """After a refusal, replace what was refused. False if there is nothing else to try."""
+        return False
+
+    def for_stations(self) -> "Login":
+        """The login to show to the station service."""
+        return self
 
 
-def login_for(provider: str, first: bool) -> Login:
-    """The login in TELESOURCE_<PROVIDER>_TOKEN, or _USER and _PASSWORD; empty if there is none.
+def bearer(token: str) -> Callable[[requests.PreparedRequest], requests.PreparedRequest]:
+    """The authentication that sends a token with each request."""
 
-    A URL stands as its host, with _ for other characters than letters and digits. The variables
-    without a provider's name serve the `first` provider alone, so that no other sees them.
-    """
-    name = re.sub(r"\W", "_", urlsplit(provider).hostname or provider).upper()
-    for prefix in [f"TELESOURCE_{name}", *["TELESOURCE"] * first]:
-        parts = [os.environ.get(f"{prefix}_{part}", "") for part in ("TOKEN", "USER", "PASSWORD")]
-        token = parts[0].strip()
-        if not re.fullmatch(r"[!-~]*", token):
-            raise ServiceError(f"{prefix}_TOKEN holds characters that no token has")
-        if any(parts):
-            return Login(prefix, token, *parts[1:])
-    return Login(f"TELESOURCE_{name}")
+    def add_token(request: requests.PreparedRequest) -> requests.PreparedRequest:
+        request.headers["Authorization"] = f"Bearer {token}"
+        return request
+
+    return add_token
+
+
+def is_private(url: str) -> bool:
+    """Whether no one else can read what is sent there: it is encrypted, or never leaves us."""
+    address = urlsplit(url)
+    return address.scheme == "https" or address.hostname in ("127.0.0.1", "::1", "localhost")
 
 
 class _TryAgain(Exception):
-    def __init__(self, cause: str, wait: float = 0.0) -> None:
+    """A fault that may pass. `wait` is the server's Retry-After (s), if it gave one."""
+
+    def __init__(self, cause: str, wait: float | None = None) -> None:
         super().__init__(cause)
         self.wait = wait
+
+
+class _SlowDown(_TryAgain):
+    """HTTP 429: too many requests a minute, or too much data."""
 
 
 def get(
     url: str,
     params: Mapping[str, Any] | None = None,
     *,
-    body: str | None = None,
+    body: Body | None = None,
+    secret: bool = False,
     login: Login | None = None,
     check: Callable[[bytes], object] | None = None,
     network: NetworkSettings = _DEFAULT_NETWORK,
+    attempts: int | None = None,
+    hourly_quota: bool = False,
 ) -> bytes | None:
     """The whole reply, or None if the server has no data (204). With `body`, a POST.
 
-    `check` raises ValueError for a reply that is cut short or unparsable, which is then asked
-    for again. Raises RequestTooLarge, NotFound, or ServiceError when the tries run out.
+    A `secret` body follows no redirect to another server. `check` raises ValueError for a reply
+    that is cut short or unparsable, which is then asked for again. `attempts` allows fewer faults
+    than `network` does; being told to slow down is no fault. With `hourly_quota`, a lasting 429
+    that names no wait is taken for a quota that is renewed on the hour.
+
+    Raises ServiceError, or the kind of it that the server's answer stands for.
     """
-    for attempt in range(1, network.attempts + 1):
+    attempts = min(attempts or network.attempts, network.attempts)
+    faults, slowdowns, renewed = 0, 0, False
+    while True:
         try:
-            content = _try_once(url, params, body, login, network.timeout)
+            content = _try_once(url, params, body, secret, login, network.timeout)
             if content is not None:
                 _check_content(content, check)
             return content
+        except _Unauthorized as refusal:
+            if renewed or refusal.login is None or not refusal.login.renew():
+                raise NotAdmitted(str(refusal), refusal.answer) from None
+            renewed = True
+        except _SlowDown as limit:
+            slowdowns += 1
+            _wait_for_quota(url, limit, slowdowns, network, hourly_quota)
+            renewed = False  # a login may run out while we wait
         except _TryAgain as fault:
-            cause = str(fault)
-            if attempt < network.attempts:
-                wait = max(fault.wait, network.first_wait * 2 ** (attempt - 1))
-                logger.warning("%s: %s; trying again in %.0f s", url, cause, wait)
-                time.sleep(wait)
-    raise ServiceError(
-        f"{url} failed {network.attempts} times, last with: {cause}. "
-        "Run again later; what has arrived is kept."
-    )
+            faults += 1
+            _wait_after_fault(url, fault, faults, attempts, network)
 
 
 def download(url: str, path: PathLike, **options: Any) -> None:
@@ -107,6 +132,48 @@ def download(url: str, path: PathLike, **options: Any) -> None:
     if content is None:
         raise NotFound(f"{url} has no content")
     write_bytes(path, content)
+
+
+def _wait_after_fault(
+    url: str, fault: _TryAgain, count: int, attempts: int, network: NetworkSettings
+) -> None:
+    asked = min(fault.wait or 0.0, MAX_RETRY_AFTER)
+    if count == attempts:
+        _connection().leave_alone(url, asked)
+        advice = "Run again later; what has arrived is kept."
+        times = "once" if count == 1 else f"{count} times, last"
+        raise ServiceError(f"{url} failed {times} with: {fault}. {advice}", str(fault)) from None
+    wait = max(asked, network.first_wait * 2 ** (count - 1))
+    logger.warning("%s: %s; trying again in %.0f s", url, fault, wait)
+    time.sleep(wait)
+
+
+def _wait_for_quota(
+    url: str, limit: _SlowDown, count: int, network: NetworkSettings, hourly_quota: bool
+) -> None:
+    """Wait as the server asks, or ever longer; and when that has not helped, for the full hour."""
+    if count < network.attempts:
+        wait = max(limit.wait or 0.0, network.first_wait * 2 ** (count - 1))
+    elif count == network.attempts and (limit.wait or 0.0) > MINUTE:
+        wait = limit.wait or 0.0
+    elif count == network.attempts and hourly_quota and limit.wait is None:
+        wait = HOUR - time.time() % HOUR + CLOCK_MARGIN
+    else:
+        raise NotAdmitted(
+            f"{url} goes on answering {limit}: the quota is spent, perhaps until midnight UTC. "
+            "Run again later; what has arrived is kept."
+        ) from None
+    end = time.strftime("%Y-%m-%d %H:%M UTC", time.gmtime(time.time() + wait))
+    if wait <= MINUTE:
+        logger.warning("%s: %s; trying again in %.0f s", url, limit, wait)
+    elif wait <= network.quota_wait:
+        logger.warning("%s: the quota is spent (%s); waiting until %s", url, limit, end)
+    else:
+        raise NotAdmitted(
+            f"{url}: the quota is spent ({limit}) until {end}, which is beyond network.quota_wait. "
+            "Run again then; what has arrived is kept."
+        ) from None
+    time.sleep(wait)
 
 
 def _check_content(content: bytes, check: Callable[[bytes], object] | None) -> None:
@@ -124,16 +191,20 @@ def _check_content(content: bytes, check: Callable[[bytes], object] | None) -> N
 def _try_once(
     url: str,
     params: Mapping[str, Any] | None,
-    body: str | None,
+    body: Body | None,
+    secret: bool,
     login: Login | None,
     timeout: float,
 ) -> bytes | None:
     """One request. We follow redirects ourselves, so that the login stays with its server."""
     home = urlsplit(url)[:2]
     for _ in range(MAX_REDIRECTS + 1):
-        own_login = login if urlsplit(url)[:2] == home else None
+        at_home = urlsplit(url)[:2] == home
+        if secret and not at_home:
+            raise ServiceError(f"{home[1]} sends the login on to another server; it is withheld")
+        own_login = login if at_home else None
         try:
-            with _connection().send(url, params, body, own_login, timeout) as reply:
+            with _connection().send(url, params, body, own_login or Login(), timeout) as reply:
                 if not reply.is_redirect:
                     return _content(reply, url, own_login)
                 url, params = urljoin(url, reply.headers["Location"]), None
@@ -150,23 +221,32 @@ class _Connection:
         self.session = requests.Session()
         self.session.headers["User-Agent"] = f"telesource/{__version__}"
         self.next_start = 0.0
+        self.busy_until: dict[str, float] = {}
+
+    def leave_alone(self, url: str, seconds: float) -> None:
+        """Hold back the next request to this server."""
+        self.busy_until[urlsplit(url).netloc] = time.monotonic() + seconds
 
     def send(
         self,
         url: str,
         params: Mapping[str, Any] | None,
-        body: str | None,
-        login: Login | None,
+        body: Body | None,
+        login: Login,
         timeout: float,
     ) -> requests.Response:
-        time.sleep(max(0.0, self.next_start - time.monotonic()))
+        authentication = login.authentication()
+        start = max(self.next_start, self.busy_until.pop(urlsplit(url).netloc, 0.0))
+        time.sleep(max(0.0, start - time.monotonic()))
         self.next_start = time.monotonic() + CONNECTION_INTERVAL
+        kind = {str: "text/plain", bytes: "application/octet-stream"}.get(type(body))
         reply = self.session.request(
             "GET" if body is None else "POST",
             url,
             params=params,
             data=body,
-            auth=_authentication(login),
+            headers={"Content-Type": kind} if kind else {},
+            auth=authentication,
             timeout=timeout,
             stream=True,
             allow_redirects=False,
@@ -180,31 +260,32 @@ class _Connection:
 _connection = cache(_Connection)
 
 
-def _authentication(login: Login | None) -> Any:
-    if login is not None and login.uses_digest:
-        return HTTPDigestAuth(login.user, login.password)
+class _Unauthorized(Exception):
+    """HTTP 401, with the login that was sent."""
 
-    def add_token(request: requests.PreparedRequest) -> requests.PreparedRequest:
-        if login is not None and login.token:
-            request.headers["Authorization"] = f"Bearer {login.token}"
-        return request
-
-    return add_token
+    def __init__(self, url: str, answer: str, login: Login | None) -> None:
+        super().__init__(_refusal(url, answer, login))
+        self.answer, self.login = answer, login
 
 
 def _content(reply: requests.Response, url: str, login: Login | None) -> bytes | None:
     """The body of a good reply. The bodies of others may echo a login, so we never quote them."""
     status = reply.status_code
-    answer = f"HTTP {status} {reply.reason}"
+    answer = f"HTTP {status} {reply.reason}".strip()
+    wait = _retry_after(reply.headers.get("Retry-After", ""))
     if status == HTTPStatus.NO_CONTENT:
         return None
-    if status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
-        raise ServiceError(f"{url} refused access ({answer}). {_login_advice(login)}".strip())
+    if status == HTTPStatus.UNAUTHORIZED:
+        raise _Unauthorized(url, answer, login)
+    if status == HTTPStatus.FORBIDDEN:
+        raise Forbidden(_refusal(url, answer, login), answer)
+    if status == HTTPStatus.TOO_MANY_REQUESTS:
+        raise _SlowDown(answer, wait)
     if status in _TRANSIENT:
-        raise _TryAgain(answer, _retry_after(reply.headers.get("Retry-After", "0")))
+        raise _TryAgain(answer, wait)
     if status != HTTPStatus.OK:
         kind = {404: NotFound, 413: RequestTooLarge}.get(status, ServiceError)
-        raise kind(f"{url} answered {answer}")
+        raise kind(f"{url} answered {answer}", answer)
     content = bytearray()
     for chunk in reply.iter_content(MEBIBYTE):
         content += chunk
@@ -215,23 +296,21 @@ def _content(reply: requests.Response, url: str, login: Login | None) -> bytes |
     return bytes(content)
 
 
-def _login_advice(login: Login | None) -> str:
-    if login is None:
-        return ""
-    tried = "The login was refused. " if login.token or login.user else ""
-    return (
-        f"{tried}To log in, set {login.prefix}_TOKEN, or {login.prefix}_USER and "
-        f"{login.prefix}_PASSWORD, in the environment and run again."
-    )
+def _refusal(url: str, answer: str, login: Login | None) -> str:
+    sentences = [f"{url} refused access ({answer})."]
+    if login is not None and login.description:
+        sentences.append(f"The login was refused: {login.description}.")
+    if login is not None:
+        sentences.append(login.advice)
+    return " ".join(sentences)
 
 
-def _retry_after(header: str) -> float:
+def _retry_after(header: str) -> float | None:
     """The wait in seconds that a Retry-After header asks for, as a number or a date."""
     try:
-        wait = int(header) if header.isdigit() else _seconds_until(header)
+        return int(header) if header.isdigit() else max(0.0, _seconds_until(header))
     except ValueError:
-        return 0.0
-    return min(wait, MAX_RETRY_AFTER)
+        return None
 
 
 def _seconds_until(date: str) -> float:

@@ -102,10 +102,24 @@ def test_bad_replies_are_asked_for_again_and_large_requests_split(server):
     assert read_picks(server.download(), EVENT, 300).elevation.tolist() == [100, 100, 5]
 
 
-@pytest.mark.parametrize("route", ["isc", "centre"])
-def test_an_outage_is_a_failure_and_a_rerun_completes(server, route):
-    server.faults = {route: [503] * 3}
+def test_an_outage_of_isc_reaches_usgs(server, caplog):
+    server.faults = {"isc": [503] * 3}
+    files = server.download()
+    assert files[0].name == "usgs.quakeml.xml" and files[0].read_text() == quakeml(PICKS)
+    assert "ISC is out of order: HTTP 503" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "faults",
+    [
+        {"centre": [503] * 3},
+        {"isc": [503] * 3, "usgs": [503] * 3},
+        {"isc": [503] * 3, "usgs": ['{"features": []}']},
+        {"isc": [204], "usgs": [503] * 3},
+    ],
+)
+def test_an_outage_is_never_taken_for_no_picks_and_a_rerun_completes(server, faults):
+    server.faults = {route: list(replies) for route, replies in faults.items()}
     with pytest.raises(ServiceError, match="503"):
         server.download()
-    assert len(server.download()) == 2
-    assert "usgs" not in server.asked
+    assert [path.name[:3] for path in server.download()] == ["isc", "isc"]

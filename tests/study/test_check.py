@@ -43,7 +43,8 @@ def test_login_and_download_size(check, data_centre, monkeypatch):
     assert "set TELESOURCE_127_0_0_1_TOKEN" in check(providers=[centre.url]).errors[-1]
     monkeypatch.setenv("TELESOURCE_TOKEN", "letmein")
     # 3 events of 100 stations, 3 components and 12 h at 1 Hz, at 2 bytes a sample.
-    assert check(providers=[centre.url]).notes[-2:] == [
+    assert check(providers=[centre.url]).notes[2:5] == [
         "the records will take up to about 0.087 GB to download",
+        f"the login for {centre.url} is the token in TELESOURCE_TOKEN",
         f"access is granted by {centre.url}",
     ]

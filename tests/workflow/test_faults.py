@@ -11,6 +11,7 @@ import xarray as xr
 from telesource.catalog.event import read_event
 from telesource.records.holdings import Holdings
 from telesource.records.prepare import prepare_records
+from tests.fixtures.fdsn import bad_header
 from tests.fixtures.records import EVENT, write_network
 from tests.fixtures.workflow import NO_EARTH_DATA, study_command
 
@@ -93,7 +94,8 @@ def assert_no_secret(folder, output):
 def test_kills_during_a_download_and_during_a_write(tmp_path, archive, data_centre, run_study):
     centre = data_centre(archive / "quake", token=SECRET)
     config = study(tmp_path, providers=[centre.url])
-    centre.fail("stall", after=2)
+    centre.fail(413)  # so that the stations come in two replies
+    centre.fail("stall", after=1)
     process = start(tmp_path, config)
     try:
         assert centre.stalled.wait(300)
@@ -111,7 +113,7 @@ def test_kills_during_a_download_and_during_a_write(tmp_path, archive, data_cent
     run_study(tmp_path, config, "--unlock")
     run = run_study(tmp_path, config, RECORDS, env=LOGIN)
     assert run.planned() == {("prepare_records", "quake")}
-    assert len(centre.asked("dataselect")) == 4 + 1
+    assert [request.stations for request in centre.asked("dataselect")][3:] == [["S1", "S3"]]
     assert_same_numbers(tmp_path, archive)
     assert_no_secret(tmp_path, output + more + run.output)
 
@@ -172,16 +174,44 @@ def test_only_what_depends_on_a_change_is_prepared_again(tmp_path, run_study):
     assert planned == {("list_records", "other"), ("prepare_records", "other")}
 
 
-def test_illapel_from_a_server_gives_the_archives_result(shared, tmp_path, data_centre, run_study):
+def test_illapel_from_a_server_that_fails_three_stations(shared, tmp_path, data_centre, run_study):
+    """They are named, cost no work while they stay so, and when mended give the whole result."""
     folder = shared / "records/illapel-2015"
     (tmp_path / "events.csv").write_text("id,time\nillapel-2015,2015-09-16T22:54:33\n")
     config = {"events": "events.csv", "cmt_catalog": [str(folder / "event.ndk")], **NO_EARTH_DATA}
-    name, results = "events/illapel-2015/precursor.nc", []
-    for source in ({"providers": [data_centre(folder).url]}, {"archive": str(folder.parent)}):
-        run = run_study(tmp_path, config | source, f"out/{name}")
-        assert ("prepare_records", "illapel-2015") in run.planned()
-        results.append(run.open(name))
-    served, local = results
+    config["centroid"] = {"use": "never"}
+    centre, name = data_centre(folder, token=SECRET), "events/illapel-2015/precursor.nc"
+    centre.closed.add("AAK")
+    centre.spoil["BFO"] = bad_header
+    centre.fail(500, times=999, station="KDAK")
+    causes = {
+        "II.AAK.00.LH?": "HTTP 403",
+        "II.BFO.00.LH?": "miniSEED",
+        "II.KDAK.00.LH?": "HTTP 500",
+    }
+
+    def run(*targets):
+        centre.requests.clear()
+        return run_study(tmp_path, config | {"providers": [centre.url]}, *targets, env=LOGIN)
+
+    first = run("out/summary.nc")
+    assert first.open(name).attrs["status"] == "ok"
+    reasons = first.open("events/illapel-2015/spectra.nc")["reason"].to_series()
+    assert all(cause in reasons[sensor] for sensor, cause in causes.items())
+    assert f"Not downloaded: {', '.join(causes)}" in first.open("summary.nc")["warnings"].item()
+    assert "Network II: 8 stations" in (tmp_path / "out/credits.txt").read_text()
+    assert_no_secret(tmp_path, first.output)
+
+    assert not run("out/summary.nc", "--dry-run").planned() and centre.requests == []
+    assert not run("out/summary.nc").planned() and len(centre.requests) == 3
+
+    for faults in (centre.closed, centre.spoil, centre.faults):
+        faults.clear()
+    served = run(f"out/{name}").open(name)
+    assert len(centre.requests) == 3 + 1  # the records, and then their responses
+    from_archive = run_study(tmp_path, config | {"archive": str(folder.parent)}, f"out/{name}")
+    assert ("prepare_records", "illapel-2015") in from_archive.planned()
+    local = from_archive.open(name)
     assert served.attrs["status"] == "ok" and served["verdict"] == local["verdict"]
     for quantity in ("total_moment", "duration", "centroid_shift"):
         for key in (quantity, f"{quantity}_error"):

@@ -895,6 +895,8 @@ $defs:
         type: number}
       timeout: {default: 120.0, description: Silence from a server that counts as a failed try (s), exclusiveMinimum: 0,
         type: number}
+      quota_wait: {default: 3700.0, description: Longest wait for a spent quota to be renewed (s), minimum: 0,
+        type: number}
     type: object
   OuterRiseScenario:
     additionalProperties: false

@@ -1,20 +1,30 @@
 """The checks to make before any costly work."""
 
+import re
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
 
 import pandas as pd
 
+from telesource import earthscope
 from telesource.catalog.cmt_table import join_catalogs, span
 from telesource.catalog.event import Event
 from telesource.catalog.event_list import EventRow, blaming_row
 from telesource.catalog.global_cmt import read_recent
 from telesource.catalog.resolve import lookup_for, resolve_event
-from telesource.errors import InputError, TelesourceError
+from telesource.errors import InputError, ServiceError, TelesourceError
 from telesource.files import cache_folder
-from telesource.records.fetch.preflight import check_archive, check_logins, estimate_bytes
+from telesource.providers import EARTHSCOPE_ADVICE
+from telesource.records.archive import index_archive
+from telesource.records.fetch.preflight import check_login, estimate_bytes
+from telesource.records.fetch.provider import connect
+from telesource.records.holdings import Holdings
+from telesource.records.inspection import inspect_archive
 from telesource.study.config import Config
+from telesource.study.input_check import check_inputs
 from telesource.study.plan import HOLDINGS
 
 RADIAL_WINDOW = timedelta(days=120)
@@ -32,7 +42,7 @@ class Checked:
 
     def __str__(self) -> str:
         kinds = {"error": self.errors, "warning": self.warnings, "ok": self.notes}
-        return "\n".join(f"{kind}: {line}" for kind, lines in kinds.items() for line in lines)
+        return "\n".join(f"{kind}: {line}" for kind in kinds for line in dict.fromkeys(kinds[kind]))
 
 
 def check_study(config: Config, rows: list[EventRow], table: pd.DataFrame | None) -> Checked:
@@ -45,9 +55,9 @@ def check_study(config: Config, rows: list[EventRow], table: pd.DataFrame | None
             _check_folder(config, row, events.get(row.id), checked)
     elif recorded:
         _check_download(config, recorded, checked)
-    for name, catalog in config.catalogs.items():
-        files = [file for source in catalog.sources().values() for file in source.local_files()]
-        checked.errors += [f"{name}: no such file: {f}" for f in files if not Path(f).is_file()]
+    located = [row.id for row in recorded if "picks" in _bands(config, row) and row.id in events]
+    for kind, line in check_inputs(config, {name: events[name] for name in located}):
+        getattr(checked, kind).append(line)
     return checked
 
 
@@ -71,6 +81,8 @@ def _resolve_all(
                 events[row.id] = resolve_event(row, catalog, lookup)
         except InputError as error:
             checked.errors.append(str(error))
+    for event in events.values():
+        checked.warnings += [f"{event.id}: {warning}" for warning in event.warnings]
     checked.notes += [f"{len(events)} of {len(rows)} events are resolved"] * bool(rows)
     return events
 
@@ -83,11 +95,38 @@ def _check_folder(config: Config, row: EventRow, event: Event | None, checked: C
     if "picks" in bands and not any((folder / "picks").glob("*")):
         checked.warnings.append(f"{row.id}: no picks in {folder / 'picks'}")
     if bands - {"picks"}:
-        count, problems = check_archive(folder, event.timestamp if event else None, row.units)
-        checked.notes.append(f"{row.id}: {count} channels with metadata")
-        checked.warnings += [f"{row.id}: {problem}" for problem in problems[:EXAMPLES]]
-        if len(problems) > EXAMPLES:
-            checked.warnings.append(f"{row.id}: and {len(problems) - EXAMPLES} more like these")
+        _check_records(config, row, event, Holdings.of_folder(folder), checked)
+
+
+def _check_records(
+    config: Config, row: EventRow, event: Event | None, holdings: Holdings, checked: Checked
+) -> None:
+    """What the run will say of the files, from their headers and by its own functions."""
+    if event is None:
+        checked.warnings += _by_cause(row.id, index_archive(holdings).unreadable)
+        return
+    for band in sorted(_bands(config, row) - {"picks"}):
+        found = inspect_archive(holdings, event, band, config.prepare)
+        if found.usable:
+            count = f"{len(found.usable)} channels with metadata"
+            checked.notes.append(f"{row.id}: {count} ({band}); the run screens their samples")
+        else:
+            checked.warnings.append(f"{row.id}: no usable record in {holdings.folder} ({band})")
+        checked.warnings += _by_cause(row.id, found.left_out)
+        checked.notes += _by_cause(row.id, found.notes)
+
+
+def _by_cause(event_id: str, causes: Mapping[str, str]) -> list[str]:
+    """A line for each kind of cause, so that none hides behind a count. Numbers make no kind."""
+    kinds = defaultdict(list)
+    for name, cause in causes.items():
+        kinds[re.sub(r"[-+]?\d[\d.,]*", "", cause)].append(name)
+    lines = []
+    for first, *others in kinds.values():
+        more = f" and {len(others) - EXAMPLES} more" if len(others) > EXAMPLES else ""
+        likewise = f" (likewise {', '.join(others[:EXAMPLES])}{more})" if others else ""
+        lines.append(f"{event_id}: {first}: {causes[first]}{likewise}")
+    return lines
 
 
 def _check_download(config: Config, rows: list[EventRow], checked: Checked) -> None:
@@ -97,10 +136,25 @@ def _check_download(config: Config, rows: list[EventRow], checked: Checked) -> N
     size = sum(_band_bytes(config, band) for band in bands) / BYTES_PER_GIGABYTE
     checked.notes.append(f"the records will take up to about {size:.2g} GB to download")
     try:
-        check_logins(config.providers, config.network)
-        checked.notes.append(f"access is granted by {', '.join(config.providers)}")
+        _check_providers(config, checked)
     except TelesourceError as error:
         checked.errors.append(str(error))
+
+
+def _check_providers(config: Config, checked: Checked) -> None:
+    network = config.network.model_copy(update={"quota_wait": 0})
+    for name, provider in zip(config.providers, connect(config.providers, network), strict=True):
+        login = provider.login.description
+        checked.notes += [f"the login for {name} is {login}"] if login else []
+        try:
+            check_login(provider)
+        except ServiceError as error:
+            checked.errors.append(str(error))
+        else:
+            checked.notes.append(f"access is granted by {name}")
+        advised = any(EARTHSCOPE_ADVICE in error for error in checked.errors)
+        if earthscope.serves(provider.url) and not (login or advised):
+            checked.warnings.append(f"there is no login for {name}. {EARTHSCOPE_ADVICE}")
 
 
 def _band_bytes(config: Config, band: str) -> float:

@@ -9,7 +9,10 @@ LIBRARY = Path(__file__).parents[1]
 
 _IMPORT = re.compile(r"^\s*from (telesource[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 # These run jobs and move bytes; they do not shape any number.
-_PLUMBING = {"__init__.py", "errors.py", "files.py", "web.py", "study/job.py"}
+_PLUMBING = {
+    *("__init__.py", "errors.py", "files.py", "study/job.py"),
+    *("web.py", "logins.py", "earthscope.py"),
+}
 
 
 def code_hash(script: Path) -> str:

@@ -1,10 +1,12 @@
 """A new study folder for the user to edit."""
 
 import re
+import textwrap
 from pathlib import Path
 
 from telesource.errors import InputError
 from telesource.files import write_text
+from telesource.providers import EARTHSCOPE_ADVICE
 
 _STUDY = """\
 # Run with:  telesource --configfile study.yaml
@@ -14,10 +16,12 @@ results: results
 events: events.csv       # id and time (UTC, to the minute), or a Global CMT name as the id
 analyses: [precursor]    # and radial, tensor, bodywave, location
 
+{account}
 # Every setting follows, with its default. To change one, remove the leading "# " from its line
 # and from its section's.
 
 """
+_ACCOUNT = textwrap.fill(EARTHSCOPE_ADVICE, 100, initial_indent="# ", subsequent_indent="# ") + "\n"
 _EVENTS = """\
 id,time
 bougainville-2017,2017-01-22 04:30
@@ -46,7 +50,7 @@ def write_starter(folder: Path, root: Path, study: str | None = None) -> list[Pa
 def _blank_study(root: Path) -> dict[str, str]:
     defaults = (root / "config" / "config.yaml").read_text(encoding="utf-8").split("\n\n", 1)[1]
     commented = re.sub(r"^(?=.)", "# ", _SET_ABOVE.sub("", defaults), flags=re.MULTILINE)
-    return {"study.yaml": _STUDY + commented, "events.csv": _EVENTS}
+    return {"study.yaml": _STUDY.format(account=_ACCOUNT) + commented, "events.csv": _EVENTS}
 
 
 def _copied_study(root: Path, study: str) -> dict[str, str]:

@@ -1,12 +1,14 @@
 """Downloads from a loopback data centre, through every kind of fault."""
 
 import errno
+import io
 import logging
 import time
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
+import obspy
 import pytest
 import xarray as xr
 from hypothesis import given
@@ -15,51 +17,21 @@ from hypothesis import strategies as st
 from telesource.errors import InputError, RequestTooLarge, ServiceError
 from telesource.providers import service_url
 from telesource.records.continuous import continuous_records
-from telesource.records.fetch.download import download_records
-from telesource.records.fetch.preflight import check_archive, check_logins, estimate_bytes
-from telesource.records.fetch.provider import check_miniseed, connect
+from telesource.records.fetch.preflight import estimate_bytes
 from telesource.records.fetch.selection import spread_out
 from telesource.records.fetch.settings import BodySelection, RadialSelection, Selection
-from telesource.records.holdings import Holdings
+from telesource.records.holdings import FOLDERS, Holdings
+from telesource.records.miniseed import split_channels
 from telesource.records.prepare import prepare_records
 from telesource.records.simulated import SimulatedChannel, write_archive
-from telesource.settings import NetworkSettings
 from telesource.units import DAY
 from tests.fixtures.records import EVENT, ORIGIN, real_event, write_network
-
-QUICK = NetworkSettings(attempts=3, first_wait=0.001, timeout=5)
-WINDOW = (-21600, 21600)
-SIMULATED = Selection(networks=["SY"])
-SECRET = "open-sesame-41"
+from tests.fixtures.served import QUICK, assert_same_records, streams
 
 
-@pytest.fixture(scope="module")
-def archive(tmp_path_factory):
-    return write_network(tmp_path_factory.mktemp("archive"))
-
-
-@pytest.fixture
-def fetch(tmp_path):
-    def run(*centres, selection=SIMULATED, window=WINDOW, event=EVENT, network=QUICK):
-        providers = connect([centre.url for centre in centres], network)
-        return download_records(tmp_path / "downloads", event, window, providers, selection)
-
-    return run
-
-
-def assert_same_records(holdings, archive):
-    expected = prepare_records(Holdings.of_folder(archive), EVENT, "long")
-    xr.testing.assert_identical(prepare_records(holdings, EVENT, "long"), expected)
-
-
-def streams(holdings):
-    names = (Path(name).name for name in holdings.names if name.startswith("waveforms"))
-    return sorted({name.rsplit(".", 3)[0] for name in names})
-
-
-def test_nothing_is_asked_twice_not_even_for_no_data(data_centre, archive, fetch):
-    centre = data_centre(archive)
-    centre.fail(204, station="S2")
+def test_nothing_is_asked_twice_not_even_for_no_data(data_centre, four_stations, fetch):
+    centre = data_centre(four_stations)
+    centre.lacks("S2")
     holdings = fetch(centre)
     assert streams(holdings) == ["SY.S0..LH_", "SY.S1..LH_", "SY.S3..LH_"]
     centre.requests.clear()
@@ -76,29 +48,73 @@ def test_no_data_is_not_remembered_for_a_recent_event(data_centre, tmp_path, fet
     assert streams(fetch(centre, event=event)) == ["SY.S0..LH_"]
 
 
-def test_a_longer_window_asks_only_for_what_is_new(data_centre, archive, fetch):
-    centre = data_centre(archive)
+def test_a_longer_window_asks_only_for_what_is_new(data_centre, four_stations, fetch):
+    centre = data_centre(four_stations)
     fetch(centre, window=(-21600, 3600))
     centre.requests.clear()
-    assert_same_records(fetch(centre), archive)
-    assert {query["starttime"] for query in centre.asked("dataselect")} == {"2015-01-01T01:00:00"}
+    assert_same_records(fetch(centre), four_stations)
+    (request,) = centre.asked("dataselect")
+    assert [line["starttime"] for line in request.lines] == 4 * ["2015-01-01T01:00:00"]
 
 
 @pytest.mark.parametrize("service", ["station", "dataselect"])
 @pytest.mark.parametrize("reply", [500, 503, 504, "reset", "short", "cut", "html"])
-def test_a_passing_fault_is_retried(data_centre, archive, fetch, service, reply):
-    centre = data_centre(archive)
+def test_a_passing_fault_is_retried(data_centre, four_stations, fetch, service, reply):
+    centre = data_centre(four_stations)
     centre.fail(reply, times=2, service=service)
-    assert_same_records(fetch(centre), archive)
-    assert centre.asked(service)[0] == centre.asked(service)[2]
+    holdings = fetch(centre)
+    assert_same_records(holdings, four_stations)
+    assert not holdings.skipped and not centre.faults[0][1]
 
 
-def test_retry_after_is_honoured(data_centre, archive, fetch, monkeypatch):
-    centre, waits = data_centre(archive), []
-    monkeypatch.setattr(time, "sleep", waits.append)
-    centre.fail(429)
-    assert_same_records(fetch(centre), archive)
-    assert max(waits) == 1
+def test_an_outage_that_ends_while_we_wait_skips_nothing(data_centre, four_stations, fetch):
+    centre = data_centre(four_stations)
+    centre.fail(503, times=2 + 3 + 3 + 2)  # two halvings, one station, the witnesses, and patience
+    assert_same_records(fetch(centre), four_stations)
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    """The sleeps asked for, on a clock that stands at 20 minutes past the hour."""
+    asked = []
+    monkeypatch.setattr(time, "sleep", asked.append)
+    monkeypatch.setattr(time, "time", lambda: 1_800_001_200.0)
+    return asked
+
+
+@pytest.mark.parametrize("status", [429, 503])
+def test_retry_after_is_honoured(data_centre, four_stations, fetch, waits, status):
+    centre = data_centre(four_stations)
+    centre.fail((status, 7))
+    assert_same_records(fetch(centre), four_stations)
+    assert max(waits) == pytest.approx(7, abs=0.5)
+
+
+@pytest.mark.parametrize(("reply", "times", "wait"), [(429, 3, 2430), ((429, 2400), 1, 2400)])
+def test_a_quota_is_waited_out(
+    data_centre, four_stations, fetch, waits, caplog, reply, times, wait
+):
+    centre = data_centre(four_stations)
+    centre.fail(reply, times=times)
+    assert_same_records(fetch(centre), four_stations)
+    assert max(waits) == wait
+    assert "the quota is spent (HTTP 429 Too Many Requests); waiting until 2027-01-15 09:00" in (
+        caplog.text
+    )
+
+
+@pytest.mark.parametrize(
+    ("reply", "cause", "longest"),
+    [(429, "midnight", 2430), ((429, 1), "midnight", 1), ((429, 56400), "2027-01-16 00:00", 0)],
+)
+def test_a_quota_that_outlasts_the_hour_fails(
+    data_centre, four_stations, fetch, waits, reply, cause, longest
+):
+    centre = data_centre(four_stations)
+    centre.fail(reply, times=99)
+    with pytest.raises(ServiceError, match=cause):
+        fetch(centre)
+    assert max(waits) == pytest.approx(longest, abs=0.5)
 
 
 @pytest.mark.parametrize(
@@ -108,28 +124,35 @@ def test_retry_after_is_honoured(data_centre, archive, fetch, monkeypatch):
         (403, "TOKEN"),
         (404, "HTTP 404"),
         (413, "HTTP 413"),
+        (500, "HTTP 500"),
         (503, "HTTP 503"),
         ("reset", "reset"),
         ("short", "cut short"),
-        ("cut", "cut short"),
+        ("cut", "not whole"),
         ("html", "HTML"),
         ("stall", "timed out"),
     ],
 )
-def test_a_lasting_fault_fails_and_a_rerun_completes(data_centre, archive, fetch, reply, cause):
-    centre = data_centre(archive)
-    centre.fail(reply, times=99, after=2)
+def test_a_lasting_fault_fails_and_a_rerun_completes(
+    data_centre, four_stations, fetch, monkeypatch, reply, cause
+):
+    monkeypatch.setattr("telesource.records.fetch.courier.BULK_LINES", 2)
+    monkeypatch.setattr("telesource.records.fetch.courier.WITNESS_TIMEOUT", 0.2)
+    centre = data_centre(four_stations)
+    centre.fail(reply, times=99, after=1)
     impatient = QUICK.model_copy(update={"timeout": 1.0, "attempts": 1})
     with pytest.raises(ServiceError, match=cause):
         fetch(centre, network=impatient if reply == "stall" else QUICK)
     centre.faults.clear()
     centre.requests.clear()
-    assert_same_records(fetch(centre), archive)
-    assert len(centre.asked("dataselect")) == 2
+    assert_same_records(fetch(centre), four_stations)
+    assert [request.stations for request in centre.asked("dataselect")] == [["S1", "S3"]]
 
 
-def test_a_full_disk_leaves_no_partial_file(data_centre, archive, fetch, monkeypatch, tmp_path):
-    centre, write = data_centre(archive), Path.write_bytes
+def test_a_full_disk_leaves_no_partial_file(
+    data_centre, four_stations, fetch, monkeypatch, tmp_path
+):
+    centre, write = data_centre(four_stations), Path.write_bytes
 
     def fill_up(path, content):
         if "SY.S1" in path.name:
@@ -142,65 +165,61 @@ def test_a_full_disk_leaves_no_partial_file(data_centre, archive, fetch, monkeyp
         with pytest.raises(OSError, match=r"No space left.*SY\.S1"):
             fetch(centre)
     assert not list(tmp_path.rglob("*SY.S1*"))
-    assert_same_records(fetch(centre), archive)
+    assert_same_records(fetch(centre), four_stations)
 
 
-def test_requests_that_are_too_large_are_split(data_centre, archive, fetch):
-    centre = data_centre(archive, max_seconds=6000)
+def test_requests_that_are_too_large_are_split(data_centre, four_stations, fetch):
+    centre = data_centre(four_stations, max_seconds=6000)
     centre.fail(413, service="station")
     selection = Selection(networks=["II", "SY"])
-    assert_same_records(fetch(centre, selection=selection), archive)
+    assert_same_records(fetch(centre, selection=selection), four_stations)
     centre.requests.clear()
     fetch(centre, selection=selection)
     assert centre.requests == []
 
 
-def test_a_request_that_cannot_be_split_fails(data_centre, archive, fetch):
-    centre = data_centre(archive)
+def test_a_request_that_cannot_be_split_fails(data_centre, four_stations, fetch):
+    centre = data_centre(four_stations)
     centre.fail(413, times=99, service="station")
     with pytest.raises(RequestTooLarge):
         fetch(centre)
 
 
-@pytest.mark.parametrize(
-    ("lock", "keys"),
-    [
-        ({"token": SECRET}, {"TOKEN": SECRET}),
-        ({"login": ("ada", SECRET)}, {"USER": "ada", "PASSWORD": SECRET}),
-    ],
-)
-def test_logins_work_and_stay_secret(data_centre, archive, fetch, monkeypatch, caplog, lock, keys):
-    caplog.set_level(logging.DEBUG)
-    centre, mirror = data_centre(archive, **lock), data_centre(archive)
-    with pytest.raises(ServiceError, match="To log in, set TELESOURCE_127_0_0_1_TOKEN"):
-        check_logins([centre.url], QUICK)
-    for key, value in keys.items():
-        monkeypatch.setenv(f"TELESOURCE_{key}", f"{value}-wrong")
-    with pytest.raises(ServiceError, match="login was refused") as refusal:
-        fetch(centre)
-    for key, value in keys.items():
-        monkeypatch.setenv(f"TELESOURCE_{key}", value)
-    check_logins([centre.url], QUICK)
-    centre.fail(mirror, times=2)
+def test_a_centre_that_takes_no_post_is_asked_by_get(data_centre, four_stations, fetch):
+    centre = data_centre(four_stations)
+    answer = centre.answer
+    centre.answer = lambda request: 405 if len(request.lines) > 1 else answer(request)
+    assert_same_records(fetch(centre), four_stations)
+
+
+def test_replies_are_kept_as_served(data_centre, four_stations, fetch):
+    centre = data_centre(four_stations)
     holdings = fetch(centre)
-    assert_same_records(holdings, archive)
-    assert [request.authorization for request in mirror.requests] == [None, None]
-    assert SECRET not in caplog.text + str(refusal.value)
-    assert not any(
-        SECRET.encode() in p.read_bytes() for p in holdings.folder.rglob("*.*") if p.is_file()
-    )
+    assert [len(request.lines) for request in centre.requests] == [1, 4, 4]
+    _, waveforms, responses = (centre.answer(request) for request in centre.requests)
+    for station in centre.requests[1].stations:
+        records, description = (
+            next(holdings.folder.glob(f"{part}/SY.{station}.*")) for part in FOLDERS
+        )
+        assert waveforms.startswith(records.read_bytes())
+        waveforms = waveforms.removeprefix(records.read_bytes())
+        served = obspy.read_inventory(io.BytesIO(responses), "STATIONXML").select(station=station)
+        assert obspy.read_inventory(description, "STATIONXML").networks == served.networks
+    assert waveforms == b""
 
 
-def test_a_later_provider_gives_only_what_the_first_lacks(data_centre, archive, fetch):
-    first, second = data_centre(archive), data_centre(archive)
+def test_a_later_provider_gives_only_what_the_first_lacks(data_centre, four_stations, fetch):
+    first, second = data_centre(four_stations), data_centre(four_stations)
     first.inventory = first.inventory.remove(station="S0")
-    first.fail(204, station="S1")
-    assert_same_records(fetch(first, second), archive)
-    assert sorted(query["station"] for query in second.asked("dataselect")) == ["S0", "S1"]
+    first.lacks("S1")
+    assert_same_records(fetch(first, second), four_stations)
+    assert [request.stations for request in second.asked("dataselect")] == [["S0"], ["S1"]]
 
 
-def test_an_outage_of_the_first_provider_is_not_taken_for_no_data(data_centre, archive, fetch):
-    first, second = data_centre(archive), data_centre(archive)
+def test_an_outage_of_the_first_provider_is_not_taken_for_no_data(
+    data_centre, four_stations, fetch
+):
+    first, second = data_centre(four_stations), data_centre(four_stations)
     first.fail(503, times=99, service="station")
     with pytest.raises(ServiceError):
         fetch(first, second)
@@ -225,35 +244,37 @@ def test_each_station_gives_its_preferred_stream(data_centre, bench, fetch):
     } == chosen
 
 
-def test_a_limited_choice_is_spread_out_and_refilled(data_centre, archive, fetch):
+def test_a_limited_choice_is_spread_out_and_refilled(data_centre, four_stations, fetch):
     assert spread_out({"A": (0, 0), "B": (1, 0), "C": (0, 170), "D": (80, 0)}) == list("ACDB")
-    centre = data_centre(archive)
-    centre.fail(204, station="S2")
+    centre = data_centre(four_stations)
+    centre.lacks("S2")
     assert len(streams(fetch(centre, selection=Selection(networks=["SY"], max_stations=2)))) == 2
-    assert [query["station"] for query in centre.asked("dataselect")][:2] == ["S0", "S2"]
+    assert [r.stations for r in centre.asked("dataselect")] == [["S0", "S2"], ["S2"], ["S1"]]
 
 
 def test_months_of_records_resume_piece_by_piece(data_centre, tmp_path, fetch, caplog, monkeypatch):
     caplog.set_level(logging.INFO)
-    monkeypatch.setattr("telesource.records.fetch.download.PROGRESS_INTERVAL", 0)
+    monkeypatch.setattr("telesource.records.fetch.courier.PROGRESS_INTERVAL", 0)
     motion = np.random.default_rng(0).normal(0, 1e-9, 100 * 8640)
     channel = SimulatedChannel("S", 9, 9, "VHZ", 0, 10, motion, flat=True)
     write_archive(tmp_path / "months", EVENT.time, [channel])
     centre = data_centre(tmp_path / "months")
-    centre.fail(503, times=3, after=3)
+    centre.fail(503, times=6, after=3)
     options = {"selection": RadialSelection(networks=["SY"]), "window": (0, 100 * DAY)}
-    with pytest.raises(ServiceError):
+    with pytest.raises(ServiceError, match="503"):
         fetch(centre, **options)
     centre.requests.clear()
     (record,) = continuous_records(fetch(centre, **options), EVENT, 0, 100 * DAY)
     assert len(centre.asked("dataselect")) == 1
     assert abs(record.samples / record.response(0.001).real - motion).max() < 1e-15
-    assert "1 of up to 1 stations" in caplog.text
+    assert "3 of 4 pieces" in caplog.text
 
 
 def test_illapel_from_a_server_equals_the_archive(shared, data_centre, fetch):
     folder, event = shared / "records/illapel-2015", real_event(shared, "illapel-2015")
-    holdings = fetch(data_centre(folder), selection=Selection(), event=event)
+    centre = data_centre(folder)
+    holdings = fetch(centre, selection=Selection(), event=event)
+    assert len(centre.requests) == 3
     served = prepare_records(holdings, event, "long")
     local = prepare_records(Holdings.of_folder(folder), event, "long")
     xr.testing.assert_equal(served, local)
@@ -262,12 +283,12 @@ def test_illapel_from_a_server_equals_the_archive(shared, data_centre, fetch):
 
 
 @given(cut=st.integers(1, 3 * 4096), junk=st.binary(min_size=1, max_size=60))
-def test_only_whole_records_pass_for_miniseed(archive, cut, junk):
-    content = 3 * next(archive.glob("waveforms/*")).read_bytes()[:4096]
-    check_miniseed(content[: cut - cut % 4096])
-    for spoilt in (content[: cut - (cut % 4096 == 0)], content + junk):
+def test_only_whole_records_pass_for_miniseed(four_stations, cut, junk):
+    content = 3 * next(four_stations.glob("waveforms/*")).read_bytes()[:4096]
+    split_channels(content[: max(4096, cut - cut % 4096)])
+    for spoilt in (content[: cut - (cut % 4096 == 0)], content + b"?" + junk):
         with pytest.raises(ValueError, match="miniSEED"):
-            check_miniseed(spoilt)
+            split_channels(spoilt)
 
 
 def test_providers_are_names_or_addresses():
@@ -275,16 +296,6 @@ def test_providers_are_names_or_addresses():
     assert service_url("http://127.0.0.1:9/fdsnws/") == service_url("http://127.0.0.1:9")
     with pytest.raises(InputError, match="did you mean EARTHSCOPE"):
         service_url("EARTHSCOP")
-
-
-def test_checking_an_archive_names_what_is_missing(bench):
-    assert check_archive(bench.folder, None, None) == (0, [f"no waveforms in {bench.folder}"])
-    for station, response in (("A", {}), ("B", {"response": None})):
-        bench.record(code=f"XX.{station}.00.LHZ")
-        bench.describe(f"XX.{station}.00.LHZ", **response)
-    complete, (problem,) = check_archive(bench.folder, EVENT.timestamp, None)
-    assert complete == 1 and problem.startswith("XX.B.00.LHZ: no response")
-    assert check_archive(bench.folder, None, "m") == (2, [])
 
 
 def test_a_listed_file_that_has_gone_is_an_error(bench, tmp_path):

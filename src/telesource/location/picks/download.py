@@ -13,12 +13,13 @@ from typing import Any
 
 from telesource import web
 from telesource.catalog.event import Event
-from telesource.errors import RequestTooLarge
+from telesource.errors import RequestTooLarge, ServiceError
 from telesource.files import decode, read_bytes, write_bytes
 from telesource.location.picks.bulletin import Bulletin, choose
 from telesource.location.picks.quakeml import is_quakeml, parse_quakeml
 from telesource.location.picks.tabular import parse_station_table
 from telesource.location.settings import PickSources
+from telesource.logins import login_for
 from telesource.providers import service_url
 from telesource.settings import NetworkSettings
 
@@ -38,19 +39,32 @@ def download_picks(
     providers: Sequence[str],
     network: NetworkSettings,
 ) -> list[Path]:
-    """The files of the first agency that has picks, and of their stations; none if none has."""
+    """The files of the first agency that has picks, and of their stations; none if none has.
+
+    An agency that is out of order gives way to the next. If none has picks, that is a failure.
+    """
     paths = {agency: folder / f"{agency.lower()}.quakeml.xml" for agency in sources.agencies}
+    outages: list[ServiceError] = []
     for agency, path in sorted(paths.items(), key=lambda item: not item[1].exists()):
         if not path.exists():
             ask, address = _AGENCIES[agency], service_url(getattr(sources, agency.lower()))
-            content = ask(event, address + EVENT_QUERY, network)
+            try:
+                content = ask(event, address + EVENT_QUERY, network)
+            except ServiceError as error:
+                logger.warning("%s is out of order: %s", agency, error.cause)
+                outages.append(error)
+                continue
             if content is None or not _station_codes(content):
                 logger.info("%s has no picks for this event", agency)
                 continue
             write_bytes(path, content)
         codes = _station_codes(read_bytes(path))
         logger.info("%s has picks at %d stations", agency, len(codes))
+        if outages:
+            logger.warning("later runs keep to %s; to ask anew, see docs/downloads.md", agency)
         return [path, *_download_stations(event, codes, path, providers, network)]
+    if outages:
+        raise outages[0]
     return []
 
 
@@ -133,7 +147,8 @@ def _download_stations(
     """Each provider's stations of these names. An empty file records that it has none."""
     paths = []
     for index, provider in enumerate(providers):
-        query, login = service_url(provider) + STATION_QUERY, web.login_for(provider, index == 0)
+        query = service_url(provider) + STATION_QUERY
+        login = login_for(provider, index == 0, network).for_stations()
         stem = re.sub(r"\W+", "_", f"{bulletin.name.split('.')[0]} stations {provider}").lower()
         for start in range(0, len(codes), STATIONS_PER_REQUEST):
             path = bulletin.with_name(f"{stem}_{start}.txt")

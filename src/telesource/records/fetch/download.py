@@ -3,22 +3,30 @@
 import logging
 import time
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence, Set
+from dataclasses import replace
 from math import ceil, floor, isnan
 from pathlib import Path
 
 from telesource.catalog.event import Event
+from telesource.errors import ServiceError
 from telesource.files import MEBIBYTE, PathLike
+from telesource.records.epoch import Code
+from telesource.records.fetch.courier import Courier
 from telesource.records.fetch.provider import Provider
+from telesource.records.fetch.request import Request, Span
 from telesource.records.fetch.selection import Stream, candidate_streams, listing_query, spread_out
 from telesource.records.fetch.settings import Selection
-from telesource.records.fetch.store import Span, Store
+from telesource.records.fetch.station_lists import closed_channels
+from telesource.records.fetch.store import Store
 from telesource.records.holdings import Holdings
 from telesource.records.stationxml import parse_stationxml
 from telesource.units import HOUR, MINUTE
 
 LATENCY = HOUR  # that records may take to reach a data centre
-PROGRESS_INTERVAL = 20.0  # s
+
+Choice = tuple[Courier, Request]
+"""Where to ask for which of a station's sensors."""
 
 logger = logging.getLogger(__name__)
 
@@ -32,25 +40,36 @@ def download_records(
 ) -> Holdings:
     """Fetch what `folder` lacks of the records in `window` (s after the origin), and list them.
 
-    A station without data gives way to the next. An outage or a refused login raises ServiceError.
+    A sensor without data gives way to the station's next, and a station to the next. So does one
+    that is closed or faulty, which the list names. An outage or a refusal raises ServiceError.
     """
     store, span = Store(Path(folder)), _whole_minutes(event, window)
     if span[0] >= span[1] or isnan(event.latitude + event.longitude):
         return Holdings.of_files(folder, [])
-    options = _options(store, event, providers, selection)
-    wanted = min(len(options), selection.max_stations)
-    files: list[Path] = []
-    found, reported = 0, time.monotonic()
-    for station in spread_out({name: streams[0][1].position for name, streams in options.items()}):
-        if found == wanted:
+    couriers = [Courier(provider, store) for provider in providers]
+    choices = _choices(couriers, event, span, selection)
+    found: dict[str, list[Path]] = {}
+    while True:
+        waiting = [station for station in choices if choices[station] and station not in found]
+        if not (asked := waiting[: selection.max_stations - len(found)]):
             break
-        files += (new := _first_with_data(store, options[station], span))
-        found += bool(new)
-        if time.monotonic() - reported > PROGRESS_INTERVAL:
-            logger.info("%d of up to %d stations, %.1f MiB", found, wanted, _mebibytes(files))
-            reported = time.monotonic()
-    logger.info("%d stations have records, %.1f MiB", found, _mebibytes(files))
-    return Holdings.of_files(folder, files)
+        found |= _fetch({station: choices[station].pop(0) for station in asked}, couriers, store)
+    files = [path for paths in found.values() for path in paths]
+    skipped = _note_skipped(couriers, store, found.keys())
+    mebibytes = sum(path.stat().st_size for path in files) / MEBIBYTE
+    logger.info("%d stations have records, %.1f MiB", len(found), mebibytes)
+    return replace(Holdings.of_files(folder, files), skipped=skipped)
+
+
+def ask_again(folder: PathLike, providers: Sequence[Provider]) -> None:
+    """Try once for each request that earlier runs skipped. The note on an answered one goes."""
+    store = Store(Path(folder))
+    for provider in providers:
+        for request in store.skipped(provider):
+            if store.missing(provider, request):
+                Courier(provider, store).ask_again(request)
+            else:
+                store.unskip(provider, request)
 
 
 def _whole_minutes(event: Event, window: Sequence[float]) -> Span:
@@ -59,28 +78,64 @@ def _whole_minutes(event: Event, window: Sequence[float]) -> Span:
     return MINUTE * floor(start / MINUTE), MINUTE * ceil(min(end, time.time() - LATENCY) / MINUTE)
 
 
-def _options(
-    store: Store, event: Event, providers: Sequence[Provider], selection: Selection
-) -> dict[str, list[tuple[Provider, Stream]]]:
-    """For each station that was running at the origin time, where to ask for what, best first."""
+def _choices(
+    couriers: Sequence[Courier], event: Event, span: Span, selection: Selection
+) -> dict[str, list[Choice]]:
+    """The stations that ran at the origin time, well spread, each with its choices, best first."""
     origin = _whole_minutes(event, (0, MINUTE))[0]
-    options: dict[str, list[tuple[Provider, Stream]]] = defaultdict(list)
-    for provider in providers:
-        lists = store.listing(provider, listing_query(selection), (origin, origin + MINUTE))
-        epochs = [e for path in lists for e in parse_stationxml(path.read_bytes(), responses=False)]
+    choices: dict[str, list[Choice]] = defaultdict(list)
+    positions: dict[str, tuple[float, float]] = {}
+    for courier in couriers:
+        query, minute = listing_query(selection), (origin, origin + MINUTE)
+        lists = [p.read_bytes() for p in courier.store.listing(courier.provider, query, minute)]
+        epochs = [epoch for text in lists for epoch in parse_stationxml(text, responses=False)]
+        closed = {code for text in lists for code in closed_channels(text)}
         for station, streams in candidate_streams(epochs, event, selection).items():
-            options[station] += [(provider, stream) for stream in streams]
-    return options
+            positions.setdefault(station, streams[0].position)
+            choices[station] += [(courier, _request(stream, span, closed)) for stream in streams]
+    choices = {station: choices[station] for station in spread_out(positions)}
+    witnessed = max(origin, span[0])
+    for courier in couriers:
+        offers = ([r for other, r in each if other is courier] for each in choices.values())
+        courier.witnesses = [own[0].during(witnessed, witnessed + MINUTE) for own in offers if own]
+    return choices
 
 
-def _first_with_data(
-    store: Store, options: Sequence[tuple[Provider, Stream]], span: Span
-) -> list[Path]:
-    for provider, stream in options:
-        if waveforms := store.waveforms(provider, stream, span):
-            return waveforms + store.responses(provider, stream, span)
-    return []
+def _request(stream: Stream, span: Span, closed: set[Code]) -> Request:
+    request = Request("dataselect", stream.code, span, stream.rate)
+    return replace(request, closed=any(map(request.covers, closed)))
 
 
-def _mebibytes(files: Sequence[Path]) -> float:
-    return sum(path.stat().st_size for path in files) / MEBIBYTE
+def _fetch(
+    asked: Mapping[str, Choice], couriers: Sequence[Courier], store: Store
+) -> dict[str, list[Path]]:
+    """Ask for one sensor of each station, and give the files of those that have records."""
+    found = {}
+    for courier in couriers:
+        own = {station: request for station, (by, request) in asked.items() if by is courier}
+        courier.fetch(list(own.values()))
+        recorded = {station: request for station, request in own.items() if store.files(request)}
+        responses = {station: replace(r, service="station") for station, r in recorded.items()}
+        courier.fetch(list(responses.values()))
+        for station, request in responses.items():
+            if request not in courier.skipped:
+                found[station] = store.files(recorded[station]) + store.files(request)
+    return found
+
+
+def _note_skipped(couriers: Sequence[Courier], store: Store, found: Set[str]) -> dict[str, str]:
+    """Leave a note for the next run on each skipped request, and give the reasons by sensor."""
+    skipped = [
+        (courier.provider, request, reason)
+        for courier in couriers
+        for request, reason in courier.skipped.items()
+        if store.missing(courier.provider, request)  # unless another provider had it
+    ]
+    for provider, request, reason in skipped:
+        if found - {f"{request.code.network}.{request.code.station}"}:
+            continue
+        advice = provider.login.advice if "HTTP 403" in reason else "Run again later."
+        raise ServiceError(f"{request.code} is {reason}, and no other station was served. {advice}")
+    for provider, request, reason in skipped:
+        store.skip(provider, request, reason)
+    return dict(sorted({str(request.code): reason for _, request, reason in skipped}.items()))

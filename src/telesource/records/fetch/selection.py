@@ -26,18 +26,10 @@ class Stream:
     rate: float
     position: tuple[float, float]
 
-    def __str__(self) -> str:
-        return str(self.code).replace("?", "_")
-
     @property
     def station(self) -> str:
         """NET.STA."""
         return f"{self.code.network}.{self.code.station}"
-
-    @property
-    def query(self) -> dict[str, str]:
-        """The codes as an FDSN request spells them."""
-        return self.code._replace(location=self.code.location or "--")._asdict()
 
 
 def usual_rate(channel: str) -> float:

@@ -5,7 +5,7 @@ is its own ledger: it survives a kill or a reinstall, and a longer window fetche
 """
 
 import hashlib
-import logging
+import json
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -15,95 +15,105 @@ from math import ceil
 from pathlib import Path
 
 from telesource.errors import RequestTooLarge
-from telesource.files import write_bytes
-from telesource.records.fetch.provider import Provider, time_span
-from telesource.records.fetch.selection import Stream
+from telesource.files import write_bytes, write_text
+from telesource.records.epoch import Code
+from telesource.records.fetch.provider import Provider
+from telesource.records.fetch.request import Request, Span, time_span
 from telesource.units import DAY
-
-Span = tuple[float, float]
 
 PIECE_SECONDS = 30 * DAY
 PIECE_SAMPLES = 2_000_000
-SHORTEST_PIECE = 60  # s; a centre that refuses this much is refusing something else
 SETTLED = 7 * DAY  # until then records may still be on their way, so "no data" is not remembered
 _STAMP = "%Y%m%dT%H%M%S"
-
-logger = logging.getLogger(__name__)
+_FOLDERS = {"dataselect": "waveforms", "station": "stations"}
+_SUFFIXES = {"dataselect": "mseed", "station": "xml"}
 
 
 @dataclass(frozen=True)
 class Store:
-    """waveforms/ and stations/ as in any archive, and requests/ for station lists and "no data"."""
+    """waveforms/ and stations/ as in any archive, and requests/ for what else each centre said."""
 
     folder: Path
 
     def listing(self, provider: Provider, query: Mapping[str, str], span: Span) -> list[Path]:
-        """The provider's lists of the channels that match a query."""
+        """The provider's lists of the channels that match a query, fetched if they are missing."""
         query = {**query, **time_span(*span), "level": "channel"}
         key = hashlib.sha256(repr(sorted(query.items())).encode()).hexdigest()[:16]
         path = self._requests(provider) / f"channels.{key}.xml"
-        split = path.with_suffix(".split")
-        if not split.exists():
+        nothing, split = path.with_suffix(".none"), path.with_suffix(".split")
+        if not (path.exists() or nothing.exists() or split.exists()):
             try:
-                return self._station_file(provider, query, path, span)
+                if (content := provider.stations(query)) is not None:
+                    write_bytes(path, content)
+                elif _is_settled(span):
+                    write_bytes(nothing, b"")
             except RequestTooLarge:
                 if not _halves(query):
                     raise
                 write_bytes(split, b"")
-        return [path for half in _halves(query) for path in self.listing(provider, half, span)]
-
-    def responses(self, provider: Provider, stream: Stream, span: Span) -> list[Path]:
-        """The StationXML of one stream, from any earlier request that covers the span."""
-        for path, (start, end) in _held(self.folder / "stations", stream):
-            if start <= span[0] and span[1] <= end:
-                return [path]
-        path = self.folder / "stations" / f"{_name(stream, span)}.xml"
-        query = {**stream.query, **time_span(*span), "level": "response"}
-        return self._station_file(provider, query, path, span)
-
-    def waveforms(self, provider: Provider, stream: Stream, span: Span) -> list[Path]:
-        """The miniSEED files of one stream in a span, after fetching any that are missing."""
-        asked = _held(self.folder / "waveforms", stream) + _held(self._no_data(provider), stream)
-        longest = min(PIECE_SECONDS, PIECE_SAMPLES / stream.rate)
-        for start, end in _missing(span, [held for _, held in asked]):
-            count = ceil((end - start) / longest)
-            for piece in pairwise(start + (end - start) * i // count for i in range(count + 1)):
-                self._fetch(provider, stream, piece)
-        files = _held(self.folder / "waveforms", stream)
-        return [path for path, (start, end) in files if start < span[1] and end > span[0]]
-
-    def _fetch(self, provider: Provider, stream: Stream, span: Span) -> None:
-        start, end = span
-        try:
-            content = provider.waveforms({**stream.query, **time_span(*span)})
-        except RequestTooLarge:
-            if end - start < 2 * SHORTEST_PIECE:
-                raise
-            logger.info("%s: the request is too large; splitting it", stream)
-            self._fetch(provider, stream, (start, (start + end) // 2))
-            self._fetch(provider, stream, ((start + end) // 2, end))
-            return
-        if content is not None:
-            write_bytes(self.folder / "waveforms" / f"{_name(stream, span)}.mseed", content)
-        elif _is_settled(span):
-            write_bytes(self._no_data(provider) / f"{_name(stream, span)}.none", b"")
-
-    def _station_file(
-        self, provider: Provider, query: Mapping[str, str], path: Path, span: Span
-    ) -> list[Path]:
-        nothing = self._requests(provider) / f"{path.stem}.none"
-        if not (path.exists() or nothing.exists()):
-            if (content := provider.stations(query)) is not None:
-                write_bytes(path, content)
-            elif _is_settled(span):
-                write_bytes(nothing, b"")
+        if split.exists():
+            return [path for half in _halves(query) for path in self.listing(provider, half, span)]
         return [path] if path.exists() else []
+
+    def files(self, request: Request) -> list[Path]:
+        """The miniSEED files that reach into the span, or one StationXML file that covers it."""
+        start, end = request.span
+        held = _held(self.folder / _FOLDERS[request.service], request.code)
+        if request.service == "station":
+            return [path for path, span in held if span[0] <= start and end <= span[1]][:1]
+        return [path for path, span in held if span[0] < end and span[1] > start]
+
+    def missing(self, provider: Provider, request: Request) -> list[Request]:
+        """The parts of a request that have had no answer, none longer than a piece."""
+        if request.service == "station":
+            answered = self.files(request) or self._no_data(provider, request).exists()
+            return [] if answered else [request]
+        folders = self.folder / "waveforms", self._no_data(provider, request).parent
+        answered_spans = [span for folder in folders for _, span in _held(folder, request.code)]
+        longest = min(PIECE_SECONDS, PIECE_SAMPLES / request.rate)
+        pieces = []
+        for start, end in _gaps(request.span, answered_spans):
+            count = ceil((end - start) / longest)
+            edges = (start + (end - start) * i // count for i in range(count + 1))
+            pieces += [request.during(*piece) for piece in pairwise(edges)]
+        return pieces
+
+    def keep(self, provider: Provider, request: Request, content: bytes | None) -> None:
+        """Store the answer to a request, which is None for no data."""
+        if content is not None:
+            name = f"{_name(request)}.{_SUFFIXES[request.service]}"
+            write_bytes(self.folder / _FOLDERS[request.service] / name, content)
+        elif _is_settled(request.span):
+            write_bytes(self._no_data(provider, request), b"")
+        self.unskip(provider, request)
+
+    def skip(self, provider: Provider, request: Request, reason: str) -> None:
+        """Note that a request failed while the service worked."""
+        facts = {**vars(request), "reason": reason}
+        write_text(self._skip_note(provider, request), json.dumps(facts) + "\n")
+
+    def unskip(self, provider: Provider, request: Request) -> None:
+        """Drop the note on a request, if there is one."""
+        self._skip_note(provider, request).unlink(missing_ok=True)
+
+    def skipped(self, provider: Provider) -> dict[Request, str]:
+        """The requests that earlier runs skipped, with their reasons."""
+        notes = sorted((self._requests(provider) / "skipped").glob("[!.]*.json"))
+        skipped = {}
+        for facts in (json.loads(path.read_bytes()) for path in notes):
+            code, span, reason = Code(*facts["code"]), tuple(facts["span"]), facts.pop("reason")
+            skipped[Request(**{**facts, "code": code, "span": span})] = reason
+        return skipped
 
     def _requests(self, provider: Provider) -> Path:
         return self.folder / "requests" / provider.name
 
-    def _no_data(self, provider: Provider) -> Path:
-        return self._requests(provider) / "no_waveforms"
+    def _no_data(self, provider: Provider, request: Request) -> Path:
+        subfolder = "no_waveforms" if request.service == "dataselect" else ""
+        return self._requests(provider) / subfolder / f"{_name(request)}.none"
+
+    def _skip_note(self, provider: Provider, request: Request) -> Path:
+        return self._requests(provider) / "skipped" / f"{_name(request)}.{request.service}.json"
 
 
 def _is_settled(span: Span) -> bool:
@@ -118,14 +128,18 @@ def _halves(query: Mapping[str, str]) -> list[dict[str, str]]:
     return []
 
 
-def _name(stream: Stream, span: Span) -> str:
-    start, end = (datetime.fromtimestamp(time, UTC).strftime(_STAMP) for time in span)
-    return f"{stream}.{start}.{end}"
+def _stem(code: Code) -> str:
+    return str(code).replace("?", "_")
 
 
-def _held(folder: Path, stream: Stream) -> list[tuple[Path, Span]]:
-    paths = sorted(folder.glob(f"{stream}.????????T??????.????????T??????.*"))
-    stamps = [str(path.name).removeprefix(f"{stream}.").split(".") for path in paths]
+def _name(request: Request) -> str:
+    start, end = (datetime.fromtimestamp(time, UTC).strftime(_STAMP) for time in request.span)
+    return f"{_stem(request.code)}.{start}.{end}"
+
+
+def _held(folder: Path, code: Code) -> list[tuple[Path, Span]]:
+    paths = sorted(folder.glob(f"{_stem(code)}.????????T??????.????????T??????.*"))
+    stamps = [path.name.removeprefix(f"{_stem(code)}.").split(".") for path in paths]
     return [(path, (_time(s[0]), _time(s[1]))) for path, s in zip(paths, stamps, strict=True)]
 
 
@@ -133,9 +147,9 @@ def _time(stamp: str) -> int:
     return round(datetime.strptime(stamp, _STAMP).replace(tzinfo=UTC).timestamp())
 
 
-def _missing(span: Span, asked: list[Span]) -> Iterator[Span]:
+def _gaps(span: Span, answered: list[Span]) -> Iterator[Span]:
     reached, end = span
-    for first, last in [*sorted(asked), (end, end)]:
+    for first, last in [*sorted(answered), (end, end)]:
         if min(first, end) > reached:
             yield reached, min(first, end)
         reached = max(reached, last)
