@@ -28,8 +28,13 @@ _GEOGRAPHIC_UNITS = {"latitude": "degrees_north", "longitude": "degrees_east"}
 def variable(
     dims: str | Sequence[str], values: ArrayLike, units: str, long_name: str, **attrs: Any
 ) -> xr.Variable:
-    """A described variable. Use `()` as the dimensions of a scalar, and "1" for no unit."""
-    return xr.Variable(dims, np.asarray(values), {"units": units, "long_name": long_name, **attrs})
+    """A described variable. Use `()` as the dimensions of a scalar, and "1" for no unit.
+
+    Times take no `units`: xarray chooses them as it writes, and refuses a variable that has some.
+    """
+    array = np.asarray(values)
+    unit = {} if array.dtype.kind == "M" else {"units": units}
+    return xr.Variable(dims, array, {**unit, "long_name": long_name, **attrs})
 
 
 def variables(rows: Mapping[str, tuple], dims: str | Sequence[str] | None = None) -> Variables:
