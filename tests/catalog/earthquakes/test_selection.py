@@ -6,7 +6,7 @@ import xarray as xr
 
 from telesource.catalog.earthquakes.gather import load_catalog
 from telesource.catalog.earthquakes.quakes import Quakes
-from telesource.catalog.earthquakes.selection import select_catalog
+from telesource.catalog.earthquakes.selection import SECOND_ENTRY, select_catalog
 from telesource.catalog.earthquakes.settings import CatalogSelection
 from telesource.errors import InputError
 from telesource.seismicity.sequences import count_sequences, find_mainshocks
@@ -89,6 +89,35 @@ def test_only_the_second_catalogue_gives_mainshocks():
     *counts, catalog = counted(events, [(20 * DAY, 12, 5.8)])
     assert counts == [1, 1, 0]
     assert "1 of the 1 events from the second catalogue have no twin" in catalog.attrs["notes"]
+
+
+def test_two_agencies_entries_are_merged_and_counted():
+    local = event_table((0, 0, 3), (DAY - 30, 1, 3.9), (DAY, 0, 5.4), (DAY + 40, 2, 4.6))
+    distant = event_table((DAY + 4, 30, 6.0), (9 * DAY, 0, 5.6))
+    for tables in ([local, distant], [distant, local]):
+        catalog = select_catalog(tables, CatalogSelection())
+        assert catalog["magnitude"].values.tolist() == [3, 3.9, 5.4, 4.6, 5.6]
+        assert dropped(catalog) == {SECOND_ENTRY: 1}
+        assert "1 earthquakes are in more than one file" in catalog.attrs["notes"]
+
+
+def test_three_agencies_leave_one_entry():
+    tables = [event_table((lag, 5 * lag, 5.5 + lag / 10)) for lag in (0, 2, 5)]
+    assert dropped(select_catalog(tables, CatalogSelection())) == {SECOND_ENTRY: 2}
+
+
+def test_files_that_divide_or_overlap_one_catalogue_lose_nothing():
+    rng = np.random.default_rng(0)
+    rows = rng.uniform([0, 0, 2], [DAY, 50, 3], (1000, 3))
+    table, west = event_table(*rows), rows[:, 1] < 25
+    for tables in ([table[west], table[~west]], [table[:700], table[300:]]):
+        assert select_catalog(tables, CatalogSelection())["n_events"] == 1000
+
+
+def test_two_entries_in_one_file_are_pointed_out():
+    table = event_table((0, 0, 3), (DAY, 0, 5.6), (DAY + 3, 20, 5.9))
+    assert "set min_separation" in select_catalog([table], CatalogSelection()).attrs["warnings"]
+    assert not select_catalog([table], CatalogSelection(min_separation=20)).attrs["warnings"]
 
 
 def test_of_redundant_entries_the_largest_stays():

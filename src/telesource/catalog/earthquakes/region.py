@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ Region = Sequence[Area]
 _EDGE = 1e-9  # degrees: an event on the edge of a box is inside
 _MARGIN = 0.01  # degrees around the events when no region is given
 _AREA_GRID = 500
+_CACHED = 1024  # areas, which simulations ask about thousands of times
 
 
 class Bounds(NamedTuple):
@@ -96,6 +98,7 @@ def outline(area: Area) -> tuple[Array, Array]:
     return latitude, np.unwrap(longitude, period=360)
 
 
+@lru_cache(maxsize=_CACHED)
 def bounds(area: Area) -> Bounds:
     """A box that holds the area."""
     if box := area.box:
@@ -125,6 +128,8 @@ def locate(region: Region, latitude: Array, longitude: Array) -> Indices:
 
 def contains(region: Region, latitude: Array, longitude: Array) -> Mask:
     """Whether each point lies in the region."""
+    if len(region) == 1 and region[0].box:
+        return bounds(region[0]).contains(latitude, longitude)
     return locate(region, latitude, longitude) >= 0
 
 
@@ -140,18 +145,20 @@ def _in_polygon(area: Area, latitude: Array, longitude: Array) -> Mask:
     return inside
 
 
-def _segments(trace: Points) -> tuple[Array, Array, Array]:
-    """Each segment's first point and direction, as unit vectors, and its length in radians."""
+@lru_cache(maxsize=_CACHED)
+def _segments(trace: Points) -> tuple[Array, Array]:
+    """Each segment's first point, direction and pole, as unit vectors, and its length (radians)."""
     ends = unit_vectors(*np.array(trace).T)
     normal = np.cross(ends[:-1], ends[1:])
     sine = np.linalg.norm(normal, axis=1)
     arc = np.arctan2(sine, np.sum(ends[:-1] * ends[1:], axis=1))
-    return ends[:-1], np.cross(normal / sine[:, None], ends[:-1]), arc
+    pole = normal / sine[:, None]
+    return np.stack([ends[:-1], np.cross(pole, ends[:-1]), pole], axis=1), arc
 
 
 def trace_length(trace: Points) -> float:
     """In km."""
-    return EARTH_RADIUS_KM * float(_segments(trace)[2].sum())
+    return EARTH_RADIUS_KM * float(_segments(trace)[1].sum())
 
 
 def project(trace: Points, latitude: Array, longitude: Array) -> TracePosition:
@@ -159,19 +166,24 @@ def project(trace: Points, latitude: Array, longitude: Array) -> TracePosition:
     points = unit_vectors(latitude, longitude)
     along, offset = np.zeros(len(points)), np.full(len(points), np.inf)
     direction, passed = np.zeros_like(points), 0.0
-    for first, heading, arc in zip(*_segments(trace), strict=True):
-        x, y, z = np.array([first, heading, np.cross(first, heading)]) @ points.T
+    for axes, arc in zip(*_segments(trace), strict=True):
+        x, y, z = axes @ points.T
         angle = np.clip(np.arctan2(y, x), 0, arc)
         chord = np.sqrt((x - np.cos(angle)) ** 2 + (y - np.sin(angle)) ** 2 + z**2)
         closer = chord < offset
-        along[closer], offset[closer] = passed + angle[closer], chord[closer]
-        direction[closer] = heading
+        along, offset = np.where(closer, passed + angle, along), np.minimum(chord, offset)
+        direction[closer] = axes[1]
         passed += arc
     return TracePosition(EARTH_RADIUS_KM * along, EARTH_RADIUS_KM * offset, direction)
 
 
 def surface_area(region: Region) -> float:
     """In km², with overlaps counted once."""
+    return _surface_area(tuple(region))
+
+
+@lru_cache(maxsize=_CACHED)
+def _surface_area(region: tuple[Area, ...]) -> float:
     steps = (np.arange(_AREA_GRID) + 0.5) / _AREA_GRID
     up, across = (grid.ravel() for grid in np.meshgrid(steps, steps))
     return sum(

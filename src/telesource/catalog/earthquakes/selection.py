@@ -14,7 +14,7 @@ from telesource.catalog.earthquakes.formats import COLUMNS
 from telesource.catalog.earthquakes.quakes import ROUNDING, Quakes, outranked, seconds
 from telesource.catalog.earthquakes.region import contains, enclosing_box
 from telesource.catalog.earthquakes.settings import CatalogSelection
-from telesource.catalog.earthquakes.twins import join_mainshocks
+from telesource.catalog.earthquakes.twins import find_twins, join_mainshocks, suspected_twins
 from telesource.catalog.moment_tensor import COLUMNS as TENSOR_COLUMNS
 from telesource.catalog.moment_tensor import ELEMENTS
 from telesource.catalog.tectonics import classify
@@ -28,6 +28,8 @@ NOT_EARTHQUAKES = re.compile(
     r"|acoustic noise|atmospheric|hydroacoustic event"
 )
 """Types in the words of QuakeML, and in the codes of ANSS and ISC. Any other type is kept."""
+
+SECOND_ENTRY = "a second entry of an earthquake in another file"
 
 _IDENTITY = ["time", "latitude", "longitude", "magnitude"]
 _SUSPECT_GAP = 0.05  # of the period
@@ -44,10 +46,16 @@ def select_catalog(
     dropped: Counter[str] = Counter()
     everything = [*tables, *(mainshock_tables or ())]
     notes = list(dict.fromkeys(note for t in everything for note in t.attrs.get("notes", ())))
-    events = _earthquakes(tables, dropped)
+    events = _earthquakes(tables, selection, dropped)
+    if merged := dropped[SECOND_ENTRY]:
+        notes.append(
+            f"{merged:,} earthquakes are in more than one file. Each keeps the origin and "
+            "magnitude of the file whose events are smallest; mainshock_catalog takes magnitudes "
+            "from another."
+        )
     mainshocks = None
     if mainshock_tables is not None:
-        mainshocks = _earthquakes(mainshock_tables, Counter())
+        mainshocks = _earthquakes(mainshock_tables, selection, Counter())
         mainshocks = mainshocks[mainshocks["magnitude"] >= selection.mainshock_magnitude - ROUNDING]
     selection = _with_limits(selection, events if len(events) or mainshocks is None else mainshocks)
     if mainshocks is not None:
@@ -69,7 +77,10 @@ def select_catalog(
     catalog = xr.Dataset(_event_variables(events) | _mechanisms(events, selection, plates))
     account = _account(selection, sum(map(len, tables)), n_events, dropped)
     region = json.dumps([area.model_dump(exclude_none=True) for area in selection.region])
-    return catalog.assign(account).assign_attrs(region=region, notes=json.dumps(notes))
+    warnings = "\n".join(_twin_warnings(events, selection))
+    return catalog.assign(account).assign_attrs(
+        region=region, notes=json.dumps(notes), warnings=warnings
+    )
 
 
 def _drop(table: pd.DataFrame, bad: ArrayLike, reason: str, dropped: Counter[str]) -> pd.DataFrame:
@@ -79,20 +90,55 @@ def _drop(table: pd.DataFrame, bad: ArrayLike, reason: str, dropped: Counter[str
     return table
 
 
-def _earthquakes(tables: Sequence[pd.DataFrame], dropped: Counter[str]) -> pd.DataFrame:
+def _earthquakes(
+    tables: Sequence[pd.DataFrame], selection: CatalogSelection, dropped: Counter[str]
+) -> pd.DataFrame:
     """The complete, distinct earthquakes of all tables, in an order that is not the files'."""
     kinds = dict.fromkeys(COLUMNS, float) | {"time": "datetime64[us]", "type": str}
     empty = pd.DataFrame(columns=list(COLUMNS)).astype(kinds)
-    table = pd.concat([t for t in tables if len(t)] or [empty], ignore_index=True)
+    # The network that sees the smallest events is the nearest, and locates them all alike.
+    nearest_first = sorted(filter(len, tables), key=lambda t: (t["magnitude"].median(), -len(t)))
+    numbered = [t.assign(file=number) for number, t in enumerate(nearest_first or [empty])]
+    table = pd.concat(numbered, ignore_index=True)
     for kind in sorted(table["type"].unique()):
         if NOT_EARTHQUAKES.search(word := re.sub(r"[\W_]+", " ", kind.lower()).strip()):
             table = _drop(table, table["type"] == kind, f"not an earthquake ({word})", dropped)
     table = _drop(table, table[_IDENTITY[:3]].isna().any(axis=1), "no time or position", dropped)
     table = _drop(table, table["magnitude"].isna(), "no magnitude", dropped)
-    order = np.lexsort([table[name].to_numpy() for name in ["depth_km", *_IDENTITY[::-1]]])
+    order = np.lexsort([table[name].to_numpy() for name in ["depth_km", "file", *_IDENTITY[::-1]]])
     table = table.iloc[order]
-    repeated = (table[_IDENTITY] == table[_IDENTITY].shift()).all(axis=1)
-    return _drop(table, repeated, "listed twice", dropped)
+    entries = table[[*_IDENTITY, "file"]]
+    table = _drop(table, (entries == entries.shift()).all(axis=1), "listed twice", dropped)
+    return _merge_twins(table, selection, dropped) if table["file"].nunique() > 1 else table
+
+
+def _merge_twins(
+    table: pd.DataFrame, selection: CatalogSelection, dropped: Counter[str]
+) -> pd.DataFrame:
+    """One entry for each earthquake, which takes over its twin's tensor if it has none."""
+    window = selection.twin_time, selection.twin_distance
+    kept, second = find_twins(Quakes.of(table), table["file"].to_numpy(), *window)
+    if "mrr" in table:
+        tensors = table[list(TENSOR_COLUMNS)].to_numpy(float, copy=True)
+        lacking = np.isnan(tensors[kept, 0]) & ~np.isnan(tensors[second, 0])
+        tensors[kept[lacking]] = tensors[second[lacking]]
+        table = table.assign(**dict(zip(TENSOR_COLUMNS, tensors.T, strict=True)))
+    rows = np.arange(len(table))
+    repeated = (table[_IDENTITY] == table[_IDENTITY].shift()).all(axis=1).to_numpy()
+    table = _drop(table, repeated, "listed twice", dropped)
+    return _drop(table, np.isin(rows[~repeated], second), SECOND_ENTRY, dropped)
+
+
+def _twin_warnings(events: pd.DataFrame, selection: CatalogSelection) -> list[str]:
+    """Within one file nothing tells two agencies apart, so such entries are only pointed out."""
+    count = suspected_twins(
+        Quakes.of(events), selection.mainshock_magnitude, selection.twin_distance
+    )
+    warning = (
+        f"{count} pairs of large events are seconds apart and alike in size. If each is one "
+        "earthquake, it counts as its own foreshock or aftershock: set min_separation."
+    )
+    return [warning] if count else []
 
 
 def _with_limits(selection: CatalogSelection, events: pd.DataFrame) -> CatalogSelection:
