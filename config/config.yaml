@@ -158,6 +158,8 @@ catalogs: {}
     #   Completeness and b-value
       # completeness: null
       #   Magnitude above which nothing is missed; default: estimated
+      # varying: true
+      #   Let an estimated completeness change with time, in steps
       # bin_width: 0.1
       #   Width of magnitude bins
     # decluster:
@@ -212,11 +214,16 @@ catalogs: {}
       #   Fit the model and test against it
       # min_magnitude: null
       #   Smallest event fitted. Default: the smallest that is counted, rounded down to half a unit,
-      #   or the completeness magnitude if that is higher
+      #   or the completeness magnitude if that is higher. Epochs that are less complete than the
+      #   best keep their own completeness
       # max_events: 40000
       #   The smallest magnitude is raised until no more events than this remain
       # horizon_days: 3652.5
       #   Time after which an event triggers no more (days)
+      # swarms: true
+      #   Let the background rate rise in swarms; else it is steady
+      # fault_zones: true
+      #   Fit the shape of large events' aftershock zones; else all are round
       # match_aftershocks: true
       #   If the best fit gives mainshocks the wrong number of aftershocks, test against a refit
       #   whose α gives the right number
@@ -233,6 +240,11 @@ catalogs: {}
       #   Catalogues for the test of foreshocks
       # seed: 0
       #   Seed of the random numbers
+      # foreshock_rate: 0.83
+      #   Foreshocks per mainshock that are added to measure the power; 0.83 is the paper's rate
+      # foreshock_magnitude: null
+      #   Smallest of those foreshocks, which have b = 1. Default: the paper's 2.5, or 1.5 below
+      #   mainshock_magnitude if that is lower
     # alarms:
     #   The alarm rule
       # min_magnitude: 2.5

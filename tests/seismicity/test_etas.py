@@ -9,17 +9,21 @@ from telesource.catalog.earthquakes.quakes import Quakes, period_of
 from telesource.catalog.earthquakes.selection import select_catalog
 from telesource.catalog.earthquakes.settings import Area
 from telesource.errors import NoResult
+from telesource.seismicity.etas import null_model
 from telesource.seismicity.etas.background import best_layout
 from telesource.seismicity.etas.detection import fit_detection
 from telesource.seismicity.etas.fit import observe
-from telesource.seismicity.etas.likelihood import Likelihood, triggered_rates
+from telesource.seismicity.etas.likelihood import Likelihood, pair_rates, triggered_rates
 from telesource.seismicity.etas.model import from_dataset, to_dataset
-from telesource.seismicity.etas.null_model import choose_threshold, fit_catalog
+from telesource.seismicity.etas.null_model import fit_catalog
 from telesource.seismicity.etas.parents import sample_parents
-from telesource.seismicity.etas.significance import compare_with_etas, exceedance, tally
+from telesource.seismicity.etas.significance import compare_with_etas, exceedance, two_sided
 from telesource.seismicity.etas.simulate import look_alikes, record, simulate
+from telesource.seismicity.etas.threshold import choose_thresholds
+from telesource.seismicity.etas.zones import ZonePairs
 from telesource.seismicity.scenario import as_table, transform_model
-from telesource.seismicity.settings import TRANSFORM_FORESHOCKS, EtasSettings
+from telesource.seismicity.sequences import tally
+from telesource.seismicity.settings import TRANSFORM_FORESHOCKS, EtasSettings, SimulationSettings
 from telesource.units import YEAR
 
 
@@ -65,18 +69,28 @@ def test_sampled_parents_give_the_full_sum(continental):
     in_space = other.rho / (np.pi * width**2) * (1 + square / width**2) ** (-1 - other.rho)
     exact = (other.k * 10 ** (0.9 * (quakes.magnitude - 2.5)) * in_time * in_space).sum(axis=1)
     parents = sample_parents(quakes, law, np.random.default_rng(0))
-    error = triggered_rates(other, quakes.magnitude, parents)[0][1:] / exact[1:] - 1
+    error = (
+        triggered_rates(other, quakes.magnitude, parents, ZonePairs.none(600))[0][1:] / exact[1:]
+        - 1
+    )
     assert abs(error.mean()) < 0.005 and error.std() < 0.04
 
 
 def test_the_gradient_is_that_of_the_likelihood(continental):
     study, catalog, model = continental
     quakes, law, rng = Quakes.of(catalog), model.triggering, np.random.default_rng(0)
-    seen = observe(quakes, study.region, period_of(catalog), 2.5, EtasSettings())
+    seen = observe(quakes, study.region, period_of(catalog), 2.5, model.detection, EtasSettings())
+    # Any densities will do for zones: these give each large event a patch over its next 20.
+    large = np.flatnonzero(quakes.magnitude[:-20] > 4.5)
+    parent, child = np.repeat(large, 20), np.add.outer(large, np.arange(1, 21)).ravel()
+    lag, round_share = quakes.time[child] - quakes.time[parent], np.ones(len(quakes))
+    round_share[large] = 0.4
+    zones = ZonePairs(child, parent, lag, np.full(lag.size, 0.01), round_share)
     parents, even = sample_parents(quakes, law, rng), np.full(len(quakes), 1e-3)
-    triggered = triggered_rates(law, quakes.magnitude, parents)[0]
+    triggered = triggered_rates(law, quakes.magnitude, parents, zones)[0]
+    np.testing.assert_allclose(pair_rates(law, quakes.magnitude, parents, zones).sum(1), triggered)
     layout = best_layout(quakes, triggered, even, study.region, seen.area, seen.time.duration, rng)
-    likelihood = Likelihood(quakes.magnitude, parents, seen.time, seen.space, layout)
+    likelihood = Likelihood(quakes.magnitude, parents, seen.time, seen.space, layout, zones)
     law = law.with_vector(law.vector + 0.05)
     at = likelihood.evaluate(law, layout.rates)
     for _ in range(20):
@@ -148,12 +162,56 @@ def test_a_runaway_model_is_a_status(continental):
 
 def test_the_threshold_rises_until_the_fit_is_affordable(continental):
     study, catalog, _ = continental
-    quakes = Quakes.of(catalog)
-    threshold = choose_threshold(
-        quakes, study.model_copy(update={"etas": EtasSettings(max_events=500)})
-    )
+    quakes, few = Quakes.of(catalog), {"etas": EtasSettings(max_events=500)}
+    (threshold,) = choose_thresholds(catalog, study.model_copy(update=few)).values
     assert len(quakes.above(threshold)) <= 500 < len(quakes.above(threshold - 0.1))
 
 
 def test_ties_count_against_rejection():
     assert exceedance(np.array(0.5), np.array([0.1, 0.5, 0.9])) == 3 / 4
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_ties_count_in_either_tail(sign):
+    simulated = 5 + sign * np.repeat([0.0, 1.0], [9, 90])
+    assert two_sided(np.array(5.0), simulated) == pytest.approx(2 * 10 / 100)
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"k": 0.02}, "wrong number of aftershocks"),
+        ({"rho": 0.05}, "ρ is at its lower bound"),
+        ({"k": 0.2, "theta": -0.5}, "branching ratio is 1."),
+    ],
+)
+def test_an_unfit_model_gives_no_verdict(change, reason):
+    study, catalog = simulated_study("continental", 0, foreshock_rate=3.0)
+    study = study.model_copy(update={"simulations": SimulationSettings(count=49)})
+    model = transform_model(study.simulated, study.region)
+    unfit = replace(model, triggering=replace(model.triggering, **change))
+    outcome = compare_with_etas(catalog, to_dataset(unfit), study)
+    assert outcome["p_stand_ins"] < 1e-3
+    assert (outcome["verdict"], outcome["power"]) == ("undetermined", 0)
+    assert reason in outcome["unfit"].item() and reason in outcome.attrs["warnings"]
+
+
+def test_a_limiting_case_is_remarked_and_keeps_its_verdict():
+    study, catalog = simulated_study("transform", 0, foreshock_rate=3.0)
+    model = transform_model(study.simulated, study.region)
+    model = replace(model, triggering=replace(model.triggering, gamma=0.0, d=4.0))
+    outcome = compare_with_etas(catalog, to_dataset(model), study)
+    assert outcome["verdict"] == "excess foreshocks"
+    assert "γ is at its lower bound" in outcome.attrs["warnings"]
+
+
+def test_a_failed_refit_is_reported(monkeypatch):
+    def fail(*_):
+        raise NoResult("the ETAS fit did not converge")
+
+    study, catalog = simulated_study("transform", 0)
+    monkeypatch.setattr(null_model, "_surrounded", lambda gaps: False)
+    monkeypatch.setattr(null_model, "refit_with_exponent", fail)
+    outcome = compare_with_etas(catalog, fit_catalog(catalog, study), study)
+    assert outcome["verdict"] == "undetermined"
+    assert "did not converge" in outcome.attrs["warnings"]

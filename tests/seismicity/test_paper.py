@@ -8,7 +8,6 @@ import yaml
 
 from telesource.catalog.earthquakes.gather import load_catalog
 from telesource.catalog.earthquakes.quakes import Quakes
-from telesource.catalog.ndk import read_ndk
 from telesource.seismicity.alarms.score import Score, probability_gain
 from telesource.seismicity.counting import count_foreshocks
 from telesource.seismicity.etas.null_model import fit_catalog
@@ -19,11 +18,6 @@ from telesource.seismicity.settings import CatalogStudy, EtasSettings, Simulatio
 from telesource.units import HOUR
 
 STUDIES = yaml.safe_load((Path(__file__).parents[2] / "config/mcguire2005.yaml").read_text())
-
-
-@pytest.fixture(scope="module")
-def cmt(shared):
-    return read_ndk(shared / "catalogs/gcmt_1976-2023.ndk.gz")
 
 
 def n_mainshocks(study, catalog):
@@ -67,35 +61,74 @@ def test_southern_california(socal):
     assert result["triggering_exponent_low"] < 0.8 < 0.9 < result["triggering_exponent_high"]
 
 
-def test_southern_california_is_ordinary_under_a_model_with_its_aftershocks(socal):
+def test_southern_california_is_ordinary_under_a_free_fit_with_its_aftershocks(socal):
     study, catalog = socal
-    quick = {"etas": EtasSettings(min_magnitude=3.4), "simulations": SimulationSettings(count=99)}
-    study = study.model_copy(update=quick)
+    # From M 3.4 the fit is quick, but can speak only of foreshocks that large.
+    simulations = SimulationSettings(count=99, foreshock_magnitude=3.4)
+    study = study.model_copy(
+        update={"etas": EtasSettings(min_magnitude=3.4), "simulations": simulations}
+    )
     fitted = fit_catalog(catalog, study)
     outcome = compare_with_etas(catalog, fitted, study)
-    assert fitted["etas_alpha"] < 0.7 < fitted["null_alpha"] < 1
+    assert 0.75 < fitted["etas_alpha"] == fitted["null_alpha"] < 1
     assert outcome["p_aftershocks"] > 0.05
     assert outcome["verdict"] == "ordinary"
 
 
+def test_switzerland_agrees_with_an_independent_code(shared):
+    """The figures are those of the package lmizrahi/etas, on the same 1,219 events."""
+    plain = dict.fromkeys(["swarms", "fault_zones", "missed_events", "match_aftershocks"], False)
+    study = CatalogStudy(
+        files=[str(shared / "catalogs/switzerland_1972-2021.csv.gz")],
+        start="1992-01-01",
+        etas=plain | {"min_magnitude": 2.3},
+    )
+    fitted = fit_catalog(load_catalog(study), study)
+    assert fitted["etas_events"] == 1219
+    assert fitted["etas_alpha"] == pytest.approx(0.579, abs=float(fitted["etas_alpha_error"]))
+    assert fitted["etas_c"] == pytest.approx(154, abs=float(fitted["etas_c_error"]))
+    # Its Omori law tapers off where ours is cut off, which θ and n feel more than their errors.
+    assert fitted["etas_theta"] == pytest.approx(-0.11, abs=0.05)
+    assert fitted["etas_n"] == pytest.approx(0.476, abs=0.05)
+
+
 @pytest.mark.parametrize(("end", "expected"), [("2002-01-01", 10), ("2001-11-29", 9)])
-def test_discovery_and_gofar(cmt, end, expected):
+def test_discovery_and_gofar(global_cmt, end, expected):
     box = {"south": -5.2, "north": -3.4, "west": -106.6, "east": -103.8}
     study = CatalogStudy(cmt=True, region=[{"box": box}], start="1996-05-01", end=end)
-    assert n_mainshocks(study, load_catalog(study, cmt_table=cmt)) == expected
+    assert n_mainshocks(study, load_catalog(study, cmt_table=global_cmt)) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "end", "by_width"),
+    [
+        ("discovery-gofar", "2001-11-29", [7, 8, 9, 9, 9]),
+        ("discovery-gofar", "2002-01-01", [7, 9, 10, 10, 10]),
+        ("east-pacific-rise", "2001-11-29", [11, 12, 14, 15, 15]),
+        ("east-pacific-rise", "2002-01-01", [11, 13, 15, 16, 16]),
+    ],
+)
+def test_the_mainshocks_depend_on_the_end_and_the_width(global_cmt, name, end, by_width):
+    paper, found = STUDIES["catalogs"][name], []
+    near = global_cmt[global_cmt["centroid_longitude"].between(-112, -100)]
+    for width in (30, 40, 50, 60, 100):
+        region = [area | {"half_width": width} for area in paper["region"]]
+        study = CatalogStudy(**paper | {"end": end, "region": region})
+        found.append(n_mainshocks(study, load_catalog(study, cmt_table=near)))
+    assert found == by_width
 
 
 @pytest.mark.parametrize(("name", "expected"), [("discovery-gofar", 9), ("east-pacific-rise", 16)])
-def test_the_papers_study_has_its_mainshocks_without_the_hydrophones(cmt, name, expected):
+def test_the_papers_study_has_its_mainshocks_without_the_hydrophones(global_cmt, name, expected):
     study = CatalogStudy(**STUDIES["catalogs"][name])
-    catalog = load_catalog(study, cmt_table=cmt)
+    catalog = load_catalog(study, cmt_table=global_cmt)
     assert n_mainshocks(study, catalog) == expected
     assert "pmel.noaa.gov" in catalog.attrs["missing"]
 
 
-def test_oceanic_transforms_are_the_least_productive_plate_boundaries(cmt, plates):
+def test_oceanic_transforms_are_the_least_productive_plate_boundaries(global_cmt, plates):
     study = CatalogStudy(**STUDIES["catalogs"]["global-cmt"])
-    result = count_foreshocks(load_catalog(study, cmt_table=cmt, plates=plates), study)
+    result = count_foreshocks(load_catalog(study, cmt_table=global_cmt, plates=plates), study)
     by_setting = result.swap_dims(setting="setting_name")["setting_productivity"].to_series()
     relative = by_setting / by_setting["oceanic transform"]
     # A rough independent calculation gave 1.7 and 2.6.

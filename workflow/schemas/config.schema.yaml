@@ -409,7 +409,7 @@ $defs:
         type: number}
       magnitudes:
         $ref: '#/$defs/MagnitudeSettings'
-        default: {completeness: null, bin_width: 0.1}
+        default: {completeness: null, varying: true, bin_width: 0.1}
         description: Completeness and b-value
       decluster:
         $ref: '#/$defs/DeclusterSettings'
@@ -434,12 +434,12 @@ $defs:
         description: Aftershock productivity
       etas:
         $ref: '#/$defs/EtasSettings'
-        default: {enabled: true, min_magnitude: null, max_events: 40000, horizon_days: 3652.5, match_aftershocks: true,
-          missed_events: true, blind_offset: null, blind_slope: 0.75}
+        default: {enabled: true, min_magnitude: null, max_events: 40000, horizon_days: 3652.5, swarms: true,
+          fault_zones: true, match_aftershocks: true, missed_events: true, blind_offset: null, blind_slope: 0.75}
         description: The ETAS fit
       simulations:
         $ref: '#/$defs/SimulationSettings'
-        default: {count: 499, seed: 0}
+        default: {count: 499, seed: 0, foreshock_rate: 0.83, foreshock_magnitude: null}
         description: The ETAS test
       alarms:
         $ref: '#/$defs/AlarmSettings'
@@ -578,11 +578,16 @@ $defs:
         - {type: 'null'}
         default: null
         description: 'Smallest event fitted. Default: the smallest that is counted, rounded down to half
-          a unit, or the completeness magnitude if that is higher'
+          a unit, or the completeness magnitude if that is higher. Epochs that are less complete than
+          the best keep their own completeness'
       max_events: {default: 40000, description: The smallest magnitude is raised until no more events
           than this remain, minimum: 100, type: integer}
       horizon_days: {default: 3652.5, description: Time after which an event triggers no more (days),
         minimum: 1, type: number}
+      swarms: {default: true, description: Let the background rate rise in swarms; else it is steady,
+        type: boolean}
+      fault_zones: {default: true, description: Fit the shape of large events' aftershock zones; else
+          all are round, type: boolean}
       match_aftershocks: {default: true, description: 'If the best fit gives mainshocks the wrong number
           of aftershocks, test against a refit whose α gives the right number', type: boolean}
       missed_events: {default: true, description: Allow for small events missed just after larger ones,
@@ -840,6 +845,8 @@ $defs:
         - {type: 'null'}
         default: null
         description: 'Magnitude above which nothing is missed; default: estimated'
+      varying: {default: true, description: 'Let an estimated completeness change with time, in steps',
+        type: boolean}
       bin_width: {default: 0.1, description: Width of magnitude bins, maximum: 0.5, minimum: 0.01, type: number}
     type: object
   ModeSettings:
@@ -1252,6 +1259,15 @@ $defs:
     properties:
       count: {default: 499, description: Catalogues for the test of foreshocks, minimum: 19, type: integer}
       seed: {default: 0, description: Seed of the random numbers, minimum: 0, type: integer}
+      foreshock_rate: {default: 0.83, description: Foreshocks per mainshock that are added to measure
+          the power; 0.83 is the paper's rate, exclusiveMinimum: 0, maximum: 100, type: number}
+      foreshock_magnitude:
+        anyOf:
+        - {type: number}
+        - {type: 'null'}
+        default: null
+        description: 'Smallest of those foreshocks, which have b = 1. Default: the paper''s 2.5, or 1.5
+          below mainshock_magnitude if that is lower'
     type: object
   SpectraSettings:
     additionalProperties: false

@@ -22,6 +22,8 @@ def collect(catalog: xr.Dataset, parts: Mapping[str, xr.Dataset], radii: list[fl
     for name, part in parts.items():
         attrs[f"status_{name}"] = part.attrs.get("status", OK)
         attrs |= {key: value for key, value in part.attrs.items() if key.startswith("status_")}
+    warned = [part.attrs.get("warnings", "") for part in (catalog, *parts.values())]
+    attrs["warnings"] = "\n".join(filter(None, warned))
     datasets = [catalog.drop_dims(_CATALOG_DIMS, errors="ignore"), *parts.values()]
     result = join(part.drop_dims(SIMULATION_DIMS, errors="ignore") for part in datasets)
     unknown = np.full(len(radii), np.nan)
@@ -31,6 +33,8 @@ def collect(catalog: xr.Dataset, parts: Mapping[str, xr.Dataset], radii: list[fl
         "n_aftershocks": variable("radius", unknown, "1", "aftershocks in all"),
         "probability_gain": variable((), np.nan, "1", "probability gain"),
         "p_ordinary": variable((), np.nan, "1", "chance under ETAS of so high a ratio"),
+        "power": variable((), 0.0, "1", "chance of `excess foreshocks` if some were added"),
+        "foreshock_rate_limit": variable((), np.inf, "1", "largest rate that the catalogue allows"),
         "verdict": variable((), "undetermined", "1", "whether ETAS explains the foreshocks"),
     }
     result = result.assign({name: blank for name, blank in promised.items() if name not in result})

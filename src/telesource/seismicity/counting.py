@@ -2,9 +2,16 @@
 
 import xarray as xr
 
-from telesource.catalog.earthquakes.quakes import Quakes
+from telesource.catalog.earthquakes.quakes import Quakes, period_of
 from telesource.catalog.earthquakes.region import region_of
 from telesource.errors import NoResult
+from telesource.seismicity.completeness import (
+    complete_events,
+    completeness_history,
+    describe_steps,
+    own_events,
+    stored_steps,
+)
 from telesource.seismicity.magnitudes import magnitude_statistics
 from telesource.seismicity.omori import omori_law
 from telesource.seismicity.parts import attempt, join, require_events
@@ -14,7 +21,7 @@ from telesource.seismicity.productivity import (
     describe_sequences,
     fit_productivity,
 )
-from telesource.seismicity.ratios import observed_ratios, predicted_ratios
+from telesource.seismicity.ratios import complete_counts, observed_ratios, predicted_ratios
 from telesource.seismicity.sequences import describe_mainshocks, find_mainshocks
 from telesource.seismicity.settings import StudySettings
 from telesource.seismicity.stacks import stack
@@ -29,10 +36,11 @@ def count_foreshocks(catalog: xr.Dataset, settings: StudySettings) -> xr.Dataset
         require_events(catalog)
     except NoResult as outcome:
         raise NoResult(outcome.status, listed) from None
-    # A second catalogue's mainshocks are on another magnitude scale.
-    own = quakes.magnitude if quakes.candidate.all() else quakes.magnitude[~quakes.candidate]
-    magnitudes = attempt("magnitudes", lambda: magnitude_statistics(own, settings.magnitudes))
-    complete = quakes.above(float(magnitudes.get("completeness", own.min())))
+    magnitudes = attempt("magnitudes", lambda: _magnitudes(catalog, settings))
+    complete, above = quakes, []
+    if "epoch_magnitude" in magnitudes:
+        complete = complete_events(quakes, stored_steps(magnitudes, "epoch"))
+        above = [attempt("ratios", lambda: complete_counts(complete, mainshocks, settings.counts))]
     productivity = attempt("productivity", lambda: _productivity(catalog, magnitudes, settings))
     region, stacks, reach = region_of(catalog), settings.stacks, settings.counts.magnitude_range
     parts = [
@@ -42,7 +50,15 @@ def count_foreshocks(catalog: xr.Dataset, settings: StudySettings) -> xr.Dataset
         attempt("omori", lambda: omori_law(complete, mainshocks, "after", reach, stacks)),
         attempt("inverse_omori", lambda: omori_law(complete, mainshocks, "fore", reach, stacks)),
     ]
-    return join([listed, magnitudes, productivity, *parts])
+    return join([listed, magnitudes, productivity, *parts, *above])
+
+
+def _magnitudes(catalog: xr.Dataset, settings: StudySettings) -> xr.Dataset:
+    """The completeness of each epoch, and the laws above the highest of them."""
+    history = completeness_history(catalog, settings.magnitudes)
+    highest = history.values.max() if history.changes.size else None
+    laws = magnitude_statistics(own_events(catalog).magnitude, settings.magnitudes, highest)
+    return laws.assign(describe_steps(history, period_of(catalog), "epoch", "its completeness"))
 
 
 def _productivity(catalog: xr.Dataset, magnitudes: xr.Dataset, study: StudySettings) -> xr.Dataset:

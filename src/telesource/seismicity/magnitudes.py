@@ -15,7 +15,8 @@ from telesource.seismicity.settings import MagnitudeSettings
 LN10 = float(np.log(10))
 MIN_EVENTS = 30
 STABLE_SPAN = 0.5
-"""b must hold steady over this range of cut-offs..."""
+STABLE_SHARE = 0.25
+"""b must hold steady over this range of cut-offs, and on until this share of events is left..."""
 STABLE_WITHIN = 0.025
 """...to within its error, or this much: no real magnitude scale is more linear."""
 MOMENT_SLOPE = 1.5  # log10 of moment per unit of magnitude
@@ -51,17 +52,22 @@ def b_values(counts: Array, width: float) -> tuple[Array, Array]:
 
 
 def complete_bin(counts: Array, width: float) -> int | None:
-    """The lowest bin, from the fullest upward, at which b no longer rises with the cut-off."""
+    """The lowest bin, from the fullest upward, at which b no longer rises with the cut-off.
+
+    Where many events are missed b is low, and may pause on its way up. The range that it must
+    hold over is then the longer, because it has to span most of the events.
+    """
     b, error = b_values(counts, width)
     for index in range(int(counts.argmax()), np.count_nonzero(np.isfinite(b)) - 1):
-        if _drift(b[index:], width) <= max(error[index], STABLE_WITHIN):
+        if _drift(b[index:], counts[index:], width) <= max(error[index], STABLE_WITHIN):
             return index
     return None
 
 
-def _drift(b: Array, width: float) -> float:
+def _drift(b: Array, counts: Array, width: float) -> float:
     """How far the mean b of the next cut-offs lies above the first."""
-    return float(np.nanmean(b[: max(round(STABLE_SPAN / width), 2)]) - b[0])
+    most = int(np.searchsorted(np.cumsum(counts), (1 - STABLE_SHARE) * counts.sum()))
+    return float(np.nanmean(b[: max(round(STABLE_SPAN / width), most, 2)]) - b[0])
 
 
 def completeness(magnitudes: Array, settings: MagnitudeSettings) -> float:
@@ -118,18 +124,23 @@ def fit_tapered(centres: Array, counts: Array, width: float, drift: float) -> Va
     ) | estimate("corner_magnitude", (), corner, "1", "corner magnitude of the tapered law")
 
 
-def magnitude_statistics(magnitudes: Array, settings: MagnitudeSettings) -> xr.Dataset:
-    """Completeness and both laws. An estimated cut-off adds the drift of b to its error."""
+def magnitude_statistics(
+    magnitudes: Array, settings: MagnitudeSettings, poorest: float | None = None
+) -> xr.Dataset:
+    """Completeness and both laws. An estimated cut-off adds the drift of b to its error.
+
+    Where completeness changes with time, the cut-off is that of the `poorest` epoch.
+    """
     width = settings.bin_width
     centres, counts = histogram(magnitudes, width)
-    threshold = completeness(magnitudes, settings)
+    threshold = completeness(magnitudes, settings) if poorest is None else poorest
     first = int(np.searchsorted(centres, threshold - ROUNDING))
     b, b_error = b_values(counts, width)
     if first == centres.size or np.isnan(b[first]):
         raise NoResult(f"fewer than {MIN_EVENTS} events, or one magnitude, above {threshold:g}")
     spread = _bootstrap(centres, counts, width) if settings.completeness is None else np.zeros(2)
     threshold_error = np.hypot(spread[0], width / np.sqrt(12)) * (settings.completeness is None)
-    drift = _drift(b[first:], width) if settings.completeness is None else 0.0
+    drift = _drift(b[first:], counts[first:], width) if settings.completeness is None else 0.0
     slope_error = np.hypot(max(b_error[first], spread[1]), drift)
     dim = "magnitude_bin"
     return xr.Dataset(

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import xarray as xr
 
 from telesource.errors import NoResult
-from telesource.netcdf import OK
 from telesource.seismicity.alarms.study import score_alarms
 from telesource.seismicity.collect import collect
 from telesource.seismicity.counting import count_foreshocks
@@ -17,13 +16,11 @@ from telesource.seismicity.settings import StudySettings
 def study_catalog(catalog: xr.Dataset, settings: StudySettings) -> xr.Dataset:
     """The contents of foreshocks.nc. A stage without a result leaves its status, as in a rule."""
     etas = _stage(lambda: fit_catalog(catalog, settings))
-    model = etas if etas.attrs.get("status", OK) == OK else None
-    test = etas if model is None else _stage(lambda: compare_with_etas(catalog, etas, settings))
     parts = {
         "counts": _stage(lambda: count_foreshocks(catalog, settings)),
         "etas": etas,
-        "etas_test": test,
-        "alarms": _stage(lambda: score_alarms(catalog, settings, model)),
+        "etas_test": _stage(lambda: compare_with_etas(catalog, etas, settings)),
+        "alarms": _stage(lambda: score_alarms(catalog, settings, etas)),
     }
     return collect(catalog, parts, settings.counts.all_radii)
 

@@ -74,6 +74,20 @@ def observed_ratios(quakes: Quakes, mainshocks: Quakes, settings: CountSettings)
     return xr.Dataset(variables)
 
 
+def complete_counts(complete: Quakes, mainshocks: Quakes, settings: CountSettings) -> xr.Dataset:
+    """The totals among events that reach the completeness magnitude of their time."""
+    require_mainshocks(mainshocks)
+    counts = count_sequences(complete, mainshocks, settings)
+    return xr.Dataset(
+        {
+            f"n_complete_{name}": variable(
+                "radius", numbers.sum(axis=0), "1", f"{name} above the completeness magnitude"
+            )
+            for name, numbers in counts._asdict().items()
+        }
+    )
+
+
 def predicted_ratios(
     productivity: xr.Dataset, mainshocks: Quakes, settings: CountSettings
 ) -> xr.Dataset:

@@ -1,5 +1,6 @@
 """A simulated catalogue of oceanic transform faults, whose truth is known."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +12,6 @@ from telesource.catalog.earthquakes.quakes import Quakes, datetimes, seconds
 from telesource.catalog.earthquakes.region import (
     Region,
     contains,
-    displace,
     surface_area,
     trace_length,
 )
@@ -22,15 +22,15 @@ from telesource.geometry import coordinates, unit_vectors
 from telesource.seismicity.etas.background import Background, Patches
 from telesource.seismicity.etas.detection import USUAL_OFFSET, Detection
 from telesource.seismicity.etas.model import EtasModel, MagnitudePool
-from telesource.seismicity.etas.simulate import merge, record, simulate, with_magnitudes
+from telesource.seismicity.etas.simulate import merge, record, simulate
 from telesource.seismicity.etas.triggering import PARAMETERS, Triggering
+from telesource.seismicity.injection import draw_foreshocks
 from telesource.seismicity.settings import TransformScenario
-from telesource.units import HOUR, YEAR
+from telesource.units import YEAR
 
 SMALLEST, LARGE, LARGEST = 2.5, 5.4, 6.3
 B_VALUE = 1.0
-FAULT_WIDTH = 3.0  # km: the scatter of epicentres about the trace, and of foreshocks
-FORESHOCK_DELAY = 300.0  # s: the c of their inverse Omori law
+FAULT_WIDTH = 3.0  # km: the scatter of epicentres about the trace
 
 _STEP = 0.01  # of magnitude
 
@@ -77,15 +77,10 @@ def add_foreshocks(
 ) -> Quakes:
     """Add a Poisson number of events, within 2.8 units of magnitude, in the hour before each."""
     parents = mainshocks[np.repeat(np.arange(len(mainshocks)), rng.poisson(rate, len(mainshocks)))]
-    lead = FORESHOCK_DELAY * np.expm1(rng.random(len(parents)) * np.log1p(HOUR / FORESHOCK_DELAY))
-    east, north = rng.normal(0, FAULT_WIDTH, (2, len(parents)))
-    latitude, longitude = displace(parents.latitude, parents.longitude, east, north)
-    added = with_magnitudes(parents.time - lead, latitude, longitude, _pool(0.0), rng)
-    # Counting stops 2.8 units below the mainshock, and the paper's rate is of counted events.
-    raised = added.magnitude + np.maximum(parents.magnitude - 2.8 - SMALLEST, 0)
-    magnitude = np.minimum(raised, np.minimum(parents.magnitude, LARGE) - 0.1).round(2)
-    added = Quakes(added.time, latitude, longitude, magnitude, added.candidate)
-    return merge([quakes, added[contains(region, latitude, longitude)]])
+    least = np.maximum(parents.magnitude - 2.8, SMALLEST)  # so that all are counted
+    added = draw_foreshocks(parents, least, np.minimum(parents.magnitude, LARGE) - 0.1, rng)
+    added = replace(added, magnitude=added.magnitude.round(2))
+    return merge([quakes, added[contains(region, added.latitude, added.longitude)]])
 
 
 def simulate_transform(scenario: TransformScenario, selection: CatalogSelection) -> xr.Dataset:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from telesource.arrays import Indices
+from telesource.arrays import Array, Indices, Mask
 from telesource.catalog.earthquakes.quakes import ROUNDING, Quakes, datetimes, neighbours
 from telesource.errors import NoResult
 from telesource.netcdf import variable
@@ -28,9 +28,15 @@ def large_events(quakes: Quakes, magnitude: float) -> Indices:
 def find_mainshocks(quakes: Quakes, magnitude: float, settings: DeclusterSettings) -> Quakes:
     """The events of at least `magnitude` that follow no other such event closely."""
     large = quakes[large_events(quakes, magnitude)]
-    pairs = neighbours(large, large, 0, settings.days * DAY, settings.radius)
-    followers = pairs.event[pairs.event > pairs.centre]
-    return large[np.bincount(followers, minlength=len(large)) == 0]
+    return large[~follows_large_event(large, magnitude, settings)]
+
+
+def follows_large_event(quakes: Quakes, magnitude: float, settings: DeclusterSettings) -> Mask:
+    """Whether each event comes closely after one of at least `magnitude`."""
+    large = large_events(quakes, magnitude)
+    pairs = neighbours(quakes[large], quakes, 0, settings.days * DAY, settings.radius)
+    followers = pairs.event[pairs.event > large[pairs.centre]]
+    return np.bincount(followers, minlength=len(quakes)) > 0
 
 
 def require_mainshocks(mainshocks: Quakes) -> None:
@@ -52,6 +58,12 @@ def count_sequences(quakes: Quakes, mainshocks: Quakes, settings: CountSettings)
         for side in (pairs.lag < 0, pairs.lag > 0)
     )
     return Counts(before.cumsum(axis=1), after.cumsum(axis=1))
+
+
+def tally(quakes: Quakes, mainshocks: Quakes, settings: CountSettings) -> Array:
+    """Foreshocks, aftershocks and whether there is a foreshock, per mainshock, by radius."""
+    before, after = count_sequences(quakes, mainshocks, settings)
+    return np.array([before, after, before > 0], float).mean(axis=1)
 
 
 def describe_mainshocks(mainshocks: Quakes) -> xr.Dataset:

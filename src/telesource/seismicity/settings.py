@@ -9,6 +9,10 @@ from telesource.settings import Settings
 
 TRANSFORM_FORESHOCKS = 0.83
 """The Poisson mean that gives a foreshock to 9 mainshocks in 16, as on the paper's faults."""
+TRANSFORM_MAGNITUDE = 2.5
+"""The smallest of those foreshocks."""
+LEAST_FORESHOCK_RANGE = 1.5
+"""Foreshocks reach at least this far below the smallest mainshock, in a study of small ones."""
 
 _ASCENDING = AfterValidator(lambda values: tuple(sorted(set(values))))
 Sizes = Annotated[tuple[PositiveFloat, ...], _ASCENDING]
@@ -20,6 +24,9 @@ class MagnitudeSettings(Settings):
 
     completeness: float | None = Field(
         default=None, description="Magnitude above which nothing is missed; default: estimated"
+    )
+    varying: bool = Field(
+        default=True, description="Let an estimated completeness change with time, in steps"
     )
     bin_width: float = Field(default=0.1, ge=0.01, le=0.5, description="Width of magnitude bins")
 
@@ -94,7 +101,8 @@ class EtasSettings(Settings):
     min_magnitude: float | None = Field(
         default=None,
         description="Smallest event fitted. Default: the smallest that is counted, rounded down "
-        "to half a unit, or the completeness magnitude if that is higher",
+        "to half a unit, or the completeness magnitude if that is higher. Epochs that are less "
+        "complete than the best keep their own completeness",
     )
     max_events: int = Field(
         default=40_000,
@@ -103,6 +111,13 @@ class EtasSettings(Settings):
     )
     horizon_days: float = Field(
         default=3652.5, ge=1, description="Time after which an event triggers no more (days)"
+    )
+    swarms: bool = Field(
+        default=True, description="Let the background rate rise in swarms; else it is steady"
+    )
+    fault_zones: bool = Field(
+        default=True,
+        description="Fit the shape of large events' aftershock zones; else all are round",
     )
     match_aftershocks: bool = Field(
         default=True,
@@ -126,6 +141,18 @@ class SimulationSettings(Settings):
 
     count: int = Field(default=499, ge=19, description="Catalogues for the test of foreshocks")
     seed: int = Field(default=0, ge=0, description="Seed of the random numbers")
+    foreshock_rate: float = Field(
+        default=TRANSFORM_FORESHOCKS,
+        gt=0,
+        le=100,
+        description="Foreshocks per mainshock that are added to measure the power; 0.83 is the "
+        "paper's rate",
+    )
+    foreshock_magnitude: float | None = Field(
+        default=None,
+        description="Smallest of those foreshocks, which have b = 1. Default: the paper's 2.5, or "
+        "1.5 below mainshock_magnitude if that is lower",
+    )
 
 
 class AlarmSettings(Settings):
@@ -204,6 +231,13 @@ class StudySettings(CatalogSelection):
     )
     alarms: AlarmSettings = Field(default=AlarmSettings(), description="The alarm rule")
 
+    @property
+    def smallest_foreshock(self) -> float:
+        """The magnitude from which rates of added foreshocks count."""
+        if (given := self.simulations.foreshock_magnitude) is not None:
+            return given
+        return min(TRANSFORM_MAGNITUDE, self.mainshock_magnitude - LEAST_FORESHOCK_RANGE)
+
 
 class CatalogStudy(StudySettings):
     """A study of foreshocks, triggering and alarms in one catalogue."""
@@ -220,6 +254,8 @@ class CatalogStudy(StudySettings):
             raise ValueError("a simulated catalogue needs region, start and end")
         if self.simulated and self.mainshock_catalog:
             raise ValueError("a simulated catalogue has its own mainshocks")
+        if self.smallest_foreshock >= self.mainshock_magnitude:
+            raise ValueError("simulations.foreshock_magnitude must be below mainshock_magnitude")
         targets = (self.alarms.target_magnitude, *self.alarms.sweep_targets)
         if any(m is not None and m < self.mainshock_magnitude for m in targets):
             raise ValueError("the alarms' targets must not be below mainshock_magnitude")

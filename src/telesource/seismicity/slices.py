@@ -16,8 +16,9 @@ _STAGES: dict[str, dict[str, Any]] = {
     "count": dict.fromkeys(_MAINSHOCKS | {"magnitudes", "counts", "stacks", "productivity"}, True),
     "fit": dict.fromkeys(_SIMULATED | {"magnitudes", "etas"}, True)
     | {"counts": {"hours_after", "magnitude_range", "test_radius"}},
-    "test": dict.fromkeys(_SIMULATED | {"counts", "simulations"}, True),
-    "alarms": dict.fromkeys(_SIMULATED | {"alarms"}, True) | {"simulations": {"seed"}},
+    "test": dict.fromkeys(_SIMULATED | {"magnitudes", "etas", "counts", "simulations"}, True),
+    "alarms": dict.fromkeys(_SIMULATED | {"magnitudes", "alarms"}, True)
+    | {"simulations": {"seed"}},
 }
 
 

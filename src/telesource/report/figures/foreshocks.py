@@ -27,6 +27,8 @@ def draw(results: Results) -> Iterator[Drawing]:
     result = results["foreshocks"]
     if results["catalog"].sizes["event"]:
         yield catalog.epicentres(results["catalog"], result)
+    if "epoch_magnitude" in result:
+        yield catalog.history(results["catalog"], result)
     for needed, figure in _FIGURES:
         if needed in result and result[needed].size:
             yield figure(result)

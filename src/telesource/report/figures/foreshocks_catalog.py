@@ -9,7 +9,7 @@ from telesource.catalog.earthquakes.region import bounds, enclosing_box, outline
 from telesource.geometry import wrap_longitude
 from telesource.report.maps import world_map
 from telesource.report.parts import Drawing, plus_minus
-from telesource.report.style import BLACK, BLUE, GREY, VERMILION, beach_ball, new_figure
+from telesource.report.style import BLACK, BLUE, GREEN, GREY, VERMILION, beach_ball, new_figure
 from telesource.seismicity.magnitudes import tapered_survival
 from telesource.units import HOUR
 
@@ -105,6 +105,33 @@ def _mechanisms(
         beach_ball(ball, catalog["moment_tensor"].values[index])
         ball.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.1), aspect="equal")
         ball.set_axis_off()
+
+
+def history(catalog: xr.Dataset, result: xr.Dataset) -> Drawing:
+    """Magnitudes against time, with the completeness of each epoch and the swarms."""
+    figure, axes = new_figure(height=3.2)
+    every = slice(None, None, catalog.sizes["event"] // MAX_POINTS + 1)
+    time, magnitude = catalog["time"].values[every], catalog["magnitude"].values[every]
+    size = 1.5 if time.size > FEW_POINTS else 5
+    dots = {"markeredgewidth": 0, "rasterized": True}
+    axes.plot(time, magnitude, ".", color=GREY, markersize=size, label="Event", **dots)
+    large = result["mainshock_time"].values, result["mainshock_magnitude"].values
+    axes.plot(*large, "*", color=VERMILION, markersize=7, label="Mainshock", **dots)
+    lines = {"epoch": (BLACK, "-", "Completeness"), "etas_epoch": (BLUE, "--", "ETAS threshold")}
+    for name, (colour, style, label) in lines.items():
+        if f"{name}_magnitude" in result:
+            edges = np.column_stack([result[f"{name}_start"], result[f"{name}_end"]]).ravel()
+            levels = np.repeat(result[f"{name}_magnitude"].values, 2)
+            axes.plot(edges, levels, style, color=colour, label=label)
+    if result.sizes.get("swarm"):
+        middle = result["swarm_time"].values
+        axes.plot(middle, np.full(middle.size, axes.get_ylim()[1]), "|", color=GREEN, label="Swarm")
+    axes.set(xlabel="Time", ylabel="Magnitude")
+    figure.legend(loc="outside upper center", ncols=5, markerscale=1.5)
+    caption = "Magnitudes against time, and the magnitude from which each epoch misses nothing."
+    if every.step > 1:
+        caption += f" One event in {every.step} is drawn."
+    return Drawing("foreshocks_completeness", caption, figure)
 
 
 def magnitudes(result: xr.Dataset) -> Drawing:

@@ -5,6 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from telesource.arrays import Array
+from telesource.report.findings.foreshocks_verdict import scope
 from telesource.report.parts import Drawing
 from telesource.report.style import BLACK, BLUE, GREEN, GREY, SKY, VERMILION, new_figure
 from telesource.seismicity.ratios import etas_ratio
@@ -108,7 +109,7 @@ def ratios(result: xr.Dataset) -> Drawing:
     figure, (rates, by_radius) = new_figure(1, 2, height=3.4)
     _rates(rates, result)
     radius = result["radius"].values
-    if "etas_ratio" in result:
+    if "tested_ratio" in result:
         ends = (
             np.nan_to_num(result[f"etas_ratio_{end}"], posinf=np.nan) for end in ("low", "high")
         )
@@ -124,10 +125,12 @@ def ratios(result: xr.Dataset) -> Drawing:
             linestyle="--",
             label="Its limit α = b",
         )
+    # The model's ratio is of events above its threshold, so the one beside it must be too.
+    name = "tested_ratio" if "tested_ratio" in result else "ratio"
     by_radius.errorbar(
         radius,
-        result["ratio"],
-        error_bars(result, "ratio"),
+        result[name],
+        error_bars(result, name),
         fmt="o",
         color=BLACK,
         linewidth=0.8,
@@ -143,6 +146,8 @@ def ratios(result: xr.Dataset) -> Drawing:
         "Foreshocks against aftershocks for each radius, with equation 1 at the catalogue's "
         "branching ratio (the paper's Fig. 4), and their ratio against the radius."
     )
+    if "tested_ratio" in result:
+        caption += f" On the right, the catalogue and ETAS are both counted {scope(result)}."
     return Drawing("foreshocks_ratios", caption, figure)
 
 
@@ -190,11 +195,17 @@ def etas_test(result: xr.Dataset) -> Drawing:
     counts.set_title(f"Ratio: p = {float(at['p_ordinary']):.2g}")
     preceded.hist(at["simulated_preceded"], np.linspace(0, 1, 26), color=SKY)
     preceded.axvline(float(at["tested_preceded"]), color=VERMILION)
+    if "stand_in_preceded" in result:
+        usual = float(result["stand_in_preceded"] / result["n_tested_mainshocks"])
+        label = f"Stand-ins, p = {float(result['p_stand_ins']):.2g}"
+        preceded.axvline(usual, color=BLACK, linestyle="--", label=label)
     preceded.set(xlabel="Share of mainshocks with a foreshock", ylabel="Simulated catalogues")
     preceded.set_title(f"Share: p = {float(at['p_preceded']):.2g}")
-    figure.legend(loc="outside upper center", ncols=2)
+    figure.legend(loc="outside upper center", ncols=3)
     caption = (
         f"The catalogue among {at.sizes['simulation']} simulations of its ETAS model, all counted "
-        f"within {float(at['radius']):g} km and from M {float(at['etas_threshold']):g}."
+        f"within {float(at['radius']):g} km and {scope(result)}."
     )
+    if "stand_in_preceded" in result:
+        caption += " The dashed line is the share among other events that come at as busy times."
     return Drawing("foreshocks_etas", caption, figure)

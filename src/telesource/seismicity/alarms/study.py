@@ -1,5 +1,7 @@
 """A study's alarms: the rule as set, its sweep, its later score, and its score under ETAS."""
 
+from itertools import pairwise
+
 import numpy as np
 import xarray as xr
 
@@ -27,6 +29,7 @@ from telesource.seismicity.alarms.sweep import (
     predicted,
     score_later,
 )
+from telesource.seismicity.completeness import complete_events, completeness_history
 from telesource.seismicity.etas.model import from_dataset
 from telesource.seismicity.etas.significance import exceedance
 from telesource.seismicity.etas.simulate import look_alikes
@@ -43,6 +46,7 @@ from telesource.units import HOUR
 
 CONFIDENCES = (0.95, 0.99)
 _SIMULATION_BUDGET = 30_000
+_EPOCH_BUDGET = 100_000
 
 
 def score_alarms(
@@ -64,6 +68,7 @@ def score_alarms(
             _headline(alarms, targets, rule, space, period),
             _previous_events(alarms, targets, rule, space),
             _sweep(quakes, mainshocks, least, sizes, rule, space, period),
+            attempt("epoch_gain", lambda: _by_epoch(catalog, alarms, targets, space, settings)),
             attempt("etas_gain", lambda: _under_etas(catalog, fitted, least, space, settings)),
         ]
     ).assign(target_magnitude=variable((), least, "1", "smallest mainshock to predict, mP"))
@@ -161,6 +166,29 @@ def _sweep(
     return join([describe_sweep(hit, shares[0], mainshocks, sizes, grid), attempt("later", later)])
 
 
+def _by_epoch(
+    catalog: xr.Dataset, alarms: Quakes, targets: Quakes, space: Space, study: StudySettings
+) -> xr.Dataset:
+    """The score in each epoch, from the events that reach its completeness magnitude.
+
+    A poorer network raises fewer alarms and has fewer hits, so one score would mix unlike rules.
+    """
+    history, rule = completeness_history(catalog, study.magnitudes), study.alarms
+    alarms = complete_events(alarms, history)
+    scores = [
+        score_rule(alarms, targets, rule.hours * HOUR, rule.radius, space, span, _EPOCH_BUDGET)
+        for span in pairwise(history.edges(period_of(catalog)))
+    ]
+    rows = {
+        "epoch_targets": ([s.targets for s in scores], "1", "mainshocks to predict in the epoch"),
+        "epoch_hits": ([s.hits for s in scores], "1", "those predicted by complete events"),
+        "epoch_fraction": ([s.fraction for s in scores], "1", "share under their alarms"),
+    }
+    gains = np.array([score.gain for score in scores]).T
+    gain = estimate("epoch_gain", "epoch", gains, "1", "probability gain from complete events")
+    return xr.Dataset(variables(rows, "epoch") | gain)
+
+
 def _under_etas(
     catalog: xr.Dataset, fitted: xr.Dataset | None, least: float, space: Space, study: StudySettings
 ) -> xr.Dataset:
@@ -174,13 +202,12 @@ def _under_etas(
         alarms, targets = quakes.above(magnitude), mainshocks.above(least)
         return score_rule(alarms, targets, rule.hours * HOUR, rule.radius, space, period, budget)
 
-    quakes = Quakes.of(catalog)
+    model, quakes = from_dataset(fitted), Quakes.of(catalog)
+    quakes = quakes[model.detection.large_enough(quakes)]
     observed = score(
         quakes, find_mainshocks(quakes, study.mainshock_magnitude, study.decluster), BUDGET
     )
-    catalogs = look_alikes(
-        from_dataset(fitted), catalog, study, rule.simulations, study.simulations.seed
-    )
+    catalogs = look_alikes(model, catalog, study, rule.simulations, study.simulations.seed)
     scores = [s for s in (score(*pair) for pair in catalogs) if s.targets and s.fraction]
     if not scores or not observed.fraction:
         raise NoResult("no alarms or no targets above the model's threshold")

@@ -22,6 +22,7 @@ _LLOYD_STEPS = 8
 _RATE_STEPS = 25
 _MAX_SIGMAS = 5.0
 _PROBES = 400
+_HOPELESS = 20.0  # this far below the best score, still more patches will not do better
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ class Background:
 
 
 class Layout(NamedTuple):
-    """The patches, and last the floor, as the components of the rate at a catalogue's events."""
+    """The patches, the floor and any swarms, as components of the rate at a catalogue's events."""
 
     patches: Patches
     densities: csr_array
@@ -127,6 +128,8 @@ def best_layout(
         layout = lay_out(patches, quakes, region, area, rng)
         rates, value = layout.improve(layout.rates, triggered, duration)
         scored.append((value - PATCH_FREEDOM * rates.size, layout._replace(rates=rates)))
+        if scored[-1][0] < max(score for score, _ in scored) - _HOPELESS:
+            break
     return max(scored, key=lambda pair: pair[0])[1]
 
 

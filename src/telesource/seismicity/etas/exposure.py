@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from telesource.arrays import Array, Indices
 from telesource.catalog.earthquakes.quakes import Quakes
@@ -15,6 +16,7 @@ _LAG_BINS = 50
 _NODES_PER_DECADE = 6
 _RING_EDGES = np.geomspace(0.25, MAX_DISTANCE, 17)  # km
 _RING_POINTS = 8
+_GAUSSIAN_EDGES = ndtri(np.linspace(0.005, 0.995, 21))
 
 
 class TimeExposure(NamedTuple):
@@ -22,8 +24,20 @@ class TimeExposure(NamedTuple):
 
     edges: Array
     seen: Array
-    duration: float
-    """The length of the period times the mean share detected (s)."""
+    nodes: Array
+    listening: Array
+    """The integral of the share detected, from the start of the period to each node (s)."""
+
+    @property
+    def duration(self) -> float:
+        """The length of the period times the mean share detected (s)."""
+        return float(self.listening[-1])
+
+    def share_around(self, middle: Array, deviation: Array) -> Array:
+        """The share detected of events whose times are Gaussian."""
+        edges = middle + deviation * _GAUSSIAN_EDGES[:, None]
+        heard = np.diff(np.interp(edges, self.nodes, self.listening), axis=0)
+        return np.mean(heard / np.diff(edges, axis=0), axis=0)
 
 
 class SpaceExposure(NamedTuple):
@@ -43,11 +57,11 @@ def time_exposure(
     """Integrate the share of events detected over bins of lag after each event."""
     nodes = _nodes(quakes, period, detection)
     middle = (nodes[1:] + nodes[:-1]) / 2
-    share = detection.share_seen(detection.threshold(quakes, middle))
+    share = detection.share_at(quakes, middle)
     listening = np.append(0, np.cumsum(share * np.diff(nodes)))
     edges = np.append(0, np.geomspace(SHORTEST_LAG, horizon, _LAG_BINS))
     heard = np.array([np.interp(quakes.time + edge, nodes, listening) for edge in edges])
-    return TimeExposure(edges, np.diff(heard, axis=0).T / np.diff(edges), float(listening[-1]))
+    return TimeExposure(edges, np.diff(heard, axis=0).T / np.diff(edges), nodes, listening)
 
 
 def _nodes(quakes: Quakes, period: tuple[float, float], detection: Detection) -> Array:
@@ -56,7 +70,8 @@ def _nodes(quakes: Quakes, period: tuple[float, float], detection: Detection) ->
     steps = np.arange(0, _NODES_PER_DECADE * np.log10(max(blind.max() / SHORTEST_LAG, 1)) + 1)
     lags = SHORTEST_LAG * 10 ** (steps / _NODES_PER_DECADE)
     after = [quakes.time[blind > lag / 2] + lag for lag in lags]
-    return np.unique(np.clip(np.concatenate([period, quakes.time, *after]), *period))
+    times = np.concatenate([period, detection.rise.changes, quakes.time, *after])
+    return np.unique(np.clip(times, *period))
 
 
 def space_exposure(quakes: Quakes, region: Region, rng: np.random.Generator) -> SpaceExposure:

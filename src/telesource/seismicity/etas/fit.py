@@ -5,23 +5,26 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import hstack
 
 from telesource.arrays import Array, Mask
 from telesource.catalog.earthquakes.quakes import Quakes
 from telesource.catalog.earthquakes.region import Region, surface_area
 from telesource.errors import NoResult
-from telesource.seismicity.etas.background import Background, best_layout, lay_out
-from telesource.seismicity.etas.detection import NOTHING_MISSED, Detection, fit_detection
+from telesource.seismicity.etas.background import Background, Layout, best_layout
+from telesource.seismicity.etas.detection import Detection
 from telesource.seismicity.etas.exposure import (
     SpaceExposure,
     TimeExposure,
     space_exposure,
     time_exposure,
 )
-from telesource.seismicity.etas.likelihood import Evaluation, Likelihood, triggered_rates
+from telesource.seismicity.etas.likelihood import Evaluation, Likelihood, pair_rates
 from telesource.seismicity.etas.model import EtasModel, magnitude_pool
 from telesource.seismicity.etas.parents import sample_parents
+from telesource.seismicity.etas.swarms import Swarms, find_swarms
 from telesource.seismicity.etas.triggering import HIGHEST, LOWEST, PARAMETERS, Triggering
+from telesource.seismicity.etas.zones import ZonePairs, Zones, find_zones
 from telesource.seismicity.settings import EtasSettings
 from telesource.units import DAY
 
@@ -33,6 +36,10 @@ PENALTY_WIDTHS = np.array([4.0, 0.7, 3.0, 0.5, 3.0, 0.4, 1.5])
 _ALL = np.ones(len(PARAMETERS), bool)
 _ALL_BUT_ALPHA = np.array(list(PARAMETERS)) != "alpha"
 _MAX_STEPS = 60
+_MAX_ROUNDS = 5
+_LAYOUT_ROUNDS = 2  # later rounds keep the patches of the steady background
+_SETTLED = 0.07  # the change of the law in a round, at which the fit ends
+_STALE = 0.2  # its change since parents were drawn, at which they are drawn again
 _TOLERANCE = 0.01  # of the log-likelihood still to be gained
 
 logger = logging.getLogger(__name__)
@@ -57,13 +64,12 @@ def observe(
     region: Region,
     period: tuple[float, float],
     threshold: float,
+    detection: Detection,
     settings: EtasSettings,
 ) -> Observations:
     """Prepare events that are all above `threshold`, inside `region` and within `period` (s)."""
     if len(quakes) < MIN_EVENTS:
         raise NoResult(f"{len(quakes)} events above M {threshold:g}; ETAS needs {MIN_EVENTS}")
-    offset = settings.blind_offset if settings.missed_events else NOTHING_MISSED
-    detection = fit_detection(quakes, settings.blind_slope, offset)
     guess = replace(FIRST_GUESS, threshold=threshold, horizon=settings.horizon_days * DAY)
     keen = replace(detection, offset=detection.offset + detection.offset_error)
     time, keener = (time_exposure(quakes, period, guess.horizon, d) for d in (detection, keen))
@@ -71,39 +77,97 @@ def observe(
     return Observations(quakes, region, surface_area(region), detection, time, keener, space, guess)
 
 
-def fit_etas(seen: Observations) -> EtasModel:
-    """Fit all parameters. A rough first fit guides the choice of parents and of the background."""
+class Fit(NamedTuple):
+    """A model, and the likelihood that it maximises."""
+
+    model: EtasModel
+    likelihood: Likelihood
+    swarm_share: float
+    """The share of the events that the swarms give directly."""
+
+
+def fit_etas(seen: Observations, settings: EtasSettings) -> Fit:
+    """Fit all parameters, by turns with the zones, the steady background and the swarms.
+
+    Each round chooses zones and swarms afresh, so none lasts that only made up for a poor law.
+    """
     quakes, law, rng = seen.quakes, seen.guess, np.random.default_rng(1)
+    place = seen.region, seen.area, seen.time.duration
     steady = np.full(len(quakes), len(quakes) / (seen.time.duration * seen.area))
-    for _ in range(2):
-        parents = sample_parents(quakes, law, rng)
-        triggered = triggered_rates(law, quakes.magnitude, parents)[0]
-        place = seen.region, seen.area, seen.time.duration
-        layout = best_layout(quakes, triggered, steady / (steady + triggered), *place, rng)
-        likelihood = Likelihood(quakes.magnitude, parents, seen.time, seen.space, layout)
-        law, best = _maximise(likelihood, law, _ALL)
-        steady = layout.densities @ best.background
-    return _model(seen, likelihood, law, best, _ALL)
+    swarming = np.zeros(len(quakes))
+    zones, pairs, swarms = Zones(), ZonePairs.none(len(quakes)), Swarms()
+    parents, sampled = sample_parents(quakes, law, rng), law
+    for turn in range(_MAX_ROUNDS):
+        if _change(law, sampled) > _STALE:
+            parents, sampled = sample_parents(quakes, law, rng), law
+        if settings.fault_zones:
+            caused = pair_rates(law, quakes.magnitude, parents, pairs)
+            zones, pairs = find_zones(quakes, law, caused, steady + swarming)
+        triggered = pair_rates(law, quakes.magnitude, parents, pairs).sum(axis=1)
+        if turn < _LAYOUT_ROUNDS:
+            others = triggered + swarming
+            layout = best_layout(quakes, others, steady / (steady + others), *place, rng)
+            steady = layout.densities @ layout.rates
+        if settings.swarms:
+            swarms = find_swarms(quakes, triggered + steady, law.threshold)
+
+        whole = _with_swarms(layout, swarms, seen, rng)
+        likelihood = Likelihood(quakes.magnitude, parents, seen.time, seen.space, whole, pairs)
+        earlier, (law, best) = law, _maximise(likelihood, law, _ALL)
+        layout = layout._replace(rates=best.background[: layout.rates.size])
+        steady = layout.densities @ layout.rates
+        swarming = np.maximum(whole.densities @ best.background - steady, 0)
+        if turn and _change(law, earlier) < _SETTLED:
+            break
+    return _fit(seen, likelihood, law, best, _ALL, swarms, zones)
 
 
-def refit_with_exponent(seen: Observations, near: EtasModel, alpha: float) -> EtasModel:
-    """Fit all parameters but α, starting from a model with another α and keeping its patches."""
-    law, rng = replace(near.triggering, alpha=alpha), np.random.default_rng(2)
-    law = replace(
-        law, k=law.k * near.branching_ratio / replace(near, triggering=law).branching_ratio
+def _change(law: Triggering, other: Triggering) -> float:
+    """The largest difference of a parameter, in widths of the penalty."""
+    return float(np.abs((law.vector - other.vector) / PENALTY_WIDTHS).max())
+
+
+def _with_swarms(
+    layout: Layout, swarms: Swarms, seen: Observations, rng: np.random.Generator
+) -> Layout:
+    """Add a component for each swarm, whose rate is its events over the time of listening."""
+    if not swarms.events.size:
+        return layout
+    duration = seen.time.duration
+    detected = seen.time.share_around(swarms.time, swarms.duration)
+    return Layout(
+        layout.patches,
+        hstack([layout.densities, swarms.densities(seen.quakes) * duration], "csr"),
+        np.append(layout.extent, detected * swarms.patches.share_inside(seen.region, rng)),
+        np.append(layout.rates, swarms.events / duration),
     )
-    layout = lay_out(near.background.patches, seen.quakes, seen.region, seen.area, rng)
-    layout = layout._replace(rates=np.append(near.background.rates, near.background.floor))
-    parents = sample_parents(seen.quakes, law, rng)
-    likelihood = Likelihood(seen.quakes.magnitude, parents, seen.time, seen.space, layout)
-    return _model(seen, likelihood, *_maximise(likelihood, law, _ALL_BUT_ALPHA), _ALL_BUT_ALPHA)
 
 
-def _model(
-    seen: Observations, likelihood: Likelihood, law: Triggering, best: Evaluation, free: Mask
-) -> EtasModel:
-    layout = likelihood.layout
-    logger.info("ln L = %.1f with %d patches at %s", best.value, layout.extent.size - 1, law)
+def refit_with_exponent(seen: Observations, near: Fit, alpha: float) -> Fit:
+    """Fit all parameters but α, keeping the patches, swarms and zones of a fit with another α."""
+    model = near.model
+    law = replace(model.triggering, alpha=alpha)
+    law = replace(
+        law, k=law.k * model.branching_ratio / replace(model, triggering=law).branching_ratio
+    )
+    parents = sample_parents(seen.quakes, law, np.random.default_rng(2))
+    likelihood = replace(near.likelihood, parents=parents)
+    law, best = _maximise(likelihood, law, _ALL_BUT_ALPHA)
+    return _fit(seen, likelihood, law, best, _ALL_BUT_ALPHA, model.swarms, model.zones)
+
+
+def _fit(
+    seen: Observations,
+    likelihood: Likelihood,
+    law: Triggering,
+    best: Evaluation,
+    free: Mask,
+    swarms: Swarms,
+    zones: Zones,
+) -> Fit:
+    patches = likelihood.layout.patches
+    floor = patches.latitude.size
+    logger.info("ln L = %.1f with %d patches at %s", best.value, floor, law)
     if _scoring_step(law.vector, best, free) @ best.gradient > 1:
         raise NoResult("the ETAS fit did not converge")
     covariance = np.zeros_like(best.information)
@@ -112,9 +176,12 @@ def _model(
     other = _penalised(replace(likelihood, time=seen.keener), law, best.background)
     shift = covariance @ (other.gradient - best.gradient)
     covariance += np.outer(shift, shift)
-    background = Background(layout.patches, best.background[:-1], best.background[-1])
+    background = Background(patches, best.background[:floor], best.background[floor])
+    swarms = replace(swarms, events=best.background[floor + 1 :] * seen.time.duration)
     pool = magnitude_pool(seen.quakes, seen.detection)
-    return EtasModel(law, covariance, background, pool, seen.detection)
+    model = EtasModel(law, covariance, background, pool, seen.detection, swarms, zones)
+    in_swarms = (best.background * likelihood.layout.extent)[floor + 1 :].sum() * seen.time.duration
+    return Fit(model, likelihood, float(in_swarms) / len(seen.quakes))
 
 
 def _penalised(likelihood: Likelihood, law: Triggering, background: Array) -> Evaluation:

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import diags_array
+from scipy.sparse import csc_array, diags_array
 
 from telesource.arrays import Array, Indices
 from telesource.seismicity.etas.background import Layout
 from telesource.seismicity.etas.exposure import SpaceExposure, TimeExposure
 from telesource.seismicity.etas.parents import Parents
 from telesource.seismicity.etas.triggering import PARAMETERS, Triggering
+from telesource.seismicity.etas.zones import ZonePairs
 from telesource.seismicity.magnitudes import LN10
 
 _STEP = 1e-5
@@ -26,7 +27,7 @@ class Evaluation(NamedTuple):
     information: Array
     """Fisher's, less what the unknown background takes away."""
     background: Array
-    """The rate of each patch, and last the floor's."""
+    """The rate of each component of the layout."""
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,11 @@ class Likelihood:
     time: TimeExposure
     space: SpaceExposure
     layout: Layout
+    zones: ZonePairs
 
     def evaluate(self, law: Triggering, background: Array) -> Evaluation:
         """Evaluate at `law`, improving the rates `background` by expectation-maximisation."""
-        triggered, slopes = triggered_rates(law, self.magnitude, self.parents)
+        triggered, slopes = triggered_rates(law, self.magnitude, self.parents, self.zones)
         expected, expected_slopes = self._expected_offspring(law)
         background, value = self.layout.improve(background, triggered, self.time.duration)
         rate = triggered + self.layout.densities @ background
@@ -84,14 +86,28 @@ class Likelihood:
             -law.rho * beyond * log_distance,
         )
         outside, by_width, by_rho = _sums(event, terms, self.magnitude.size)
-        return 1 + outside, by_width, by_rho
+        share = self.zones.round_share  # patches are fitted to events inside, and lie inside
+        return 1 + share * outside, share * by_width, share * by_rho
 
 
-def triggered_rates(law: Triggering, magnitude: Array, parents: Parents) -> tuple[Array, Array]:
+def pair_rates(law: Triggering, magnitude: Array, parents: Parents, zones: ZonePairs) -> csc_array:
+    """The rate (child, parent) that each event causes at each later one, per s and km²."""
+    in_round = parents.weight * law.space_density(parents.square, magnitude[parents.parent])
+    density = np.append(in_round * zones.round_share[parents.parent], zones.density)
+    child, parent = np.append(parents.child, zones.child), np.append(parents.parent, zones.parent)
+    in_time = law.time_density(np.append(parents.lag, zones.lag))
+    rate = law.offspring(magnitude)[parent] * in_time * density
+    return csc_array((rate, (child, parent)), (magnitude.size,) * 2)
+
+
+def triggered_rates(
+    law: Triggering, magnitude: Array, parents: Parents, zones: ZonePairs
+) -> tuple[Array, Array]:
     """The rate (per s and km²) that earlier events cause at each, and its gradient (7, event)."""
     child, parent, lag, square, weight = parents
     width_squared = law.width(magnitude) ** 2
     peak = law.offspring(magnitude) * law.rho / (np.pi * width_squared * law.time_scale)
+    peak *= zones.round_share
     scaled = square / width_squared[parent]
     log_time, log_distance = np.log1p(lag / law.c), np.log1p(scaled)
     decay = np.exp(-(1 + law.theta) * log_time - (1 + law.rho) * log_distance)
@@ -108,9 +124,23 @@ def triggered_rates(law: Triggering, magnitude: Array, parents: Parents) -> tupl
         rate * (1 - law.rho * log_distance),
     )
     slopes = _sums(child, terms, magnitude.size)
+    in_zones = _sums(zones.child, _zone_terms(law, magnitude, zones), magnitude.size)
+    slopes[: len(in_zones)] += in_zones
     by_scale = _time_slopes(lambda trial: np.log(trial.time_scale), law)
     slopes[_TIME_PARAMETERS] -= np.outer(by_scale, slopes[0])
     return slopes[0], slopes
+
+
+def _zone_terms(law: Triggering, magnitude: Array, zones: ZonePairs) -> tuple[Array, ...]:
+    """The same terms for patches, which depend only on k, α, c and θ."""
+    _, parent, lag, density, _ = zones
+    rate = law.offspring(magnitude)[parent] * law.time_density(lag) * density
+    return (
+        rate,
+        rate * LN10 * (magnitude[parent] - law.threshold),
+        rate * (1 + law.theta) * lag / (lag + law.c),
+        -rate * np.log1p(lag / law.c),
+    )
 
 
 def _sums(event: Indices, terms: Iterable[Array], size: int) -> Array:

@@ -1,23 +1,31 @@
 """A complete ETAS model, and how it is stored."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from telesource.arrays import Array, Mask
-from telesource.catalog.earthquakes.quakes import Quakes
+from telesource.catalog.earthquakes.quakes import ROUNDING, Quakes, datetimes, seconds
 from telesource.netcdf import Variables, variables, with_error
+from telesource.seismicity.completeness import Steps
 from telesource.seismicity.etas.background import Background, Patches
-from telesource.seismicity.etas.detection import Detection, chance_seen
+from telesource.seismicity.etas.detection import Detection
+from telesource.seismicity.etas.swarms import Swarms
 from telesource.seismicity.etas.triggering import LOGARITHMIC, PARAMETERS, Triggering
+from telesource.seismicity.etas.zones import Zones
 from telesource.seismicity.magnitudes import LN10
 
 LEAST_SHARE_SEEN = 0.02
 """A detected event stands for at most 50 missed ones."""
-SIMULATION_DIMS = ("patch", "east_north", "factor", "pooled", "parameter", "other_parameter")
+SIMULATION_DIMS = (
+    *("patch", "zone_patch", "east_north", "factor", "zone_source"),
+    *("pooled", "parameter", "other_parameter", "detection_epoch", "detection_change"),
+)
 """The dimensions of what only a simulation needs."""
+
+_PLANE = ("east_north", "factor")
 
 
 class MagnitudePool(NamedTuple):
@@ -37,11 +45,21 @@ class EtasModel:
     background: Background
     pool: MagnitudePool
     detection: Detection
+    swarms: Swarms = field(default_factory=Swarms)
+    zones: Zones = field(default_factory=Zones)
 
     @property
     def branching_ratio(self) -> float:
         """The mean number of direct aftershocks of an event, at any distance."""
         return float(self.pool.probability @ self.triggering.offspring(self.pool.magnitude))
+
+    def with_steady_background(self, period: tuple[float, float]) -> "EtasModel":
+        """The same triggering, with the events of the swarms spread evenly over the period."""
+        steady, swarms = self.background, self.swarms
+        columns = zip(astuple(steady.patches), astuple(swarms.patches), strict=True)
+        patches = Patches(*map(np.concatenate, columns))
+        rates = np.append(steady.rates, swarms.events / (period[1] - period[0]))
+        return replace(self, background=Background(patches, rates, steady.floor), swarms=Swarms())
 
 
 def magnitude_pool(quakes: Quakes, detection: Detection) -> MagnitudePool:
@@ -49,11 +67,14 @@ def magnitude_pool(quakes: Quakes, detection: Detection) -> MagnitudePool:
 
     So simulations share the catalogue's rounding, its taper and its number of large events.
     """
-    levels, sizes = np.unique(detection.threshold(quakes, quakes.time).round(1), return_counts=True)
-    true_sizes = sizes / np.maximum(detection.share_seen(levels), LEAST_SHARE_SEEN)
-    kinds = np.column_stack([quakes.magnitude, quakes.candidate])
-    (magnitude, candidate), counts = (a.T for a in np.unique(kinds, axis=0, return_counts=True))
-    weights = counts / (chance_seen(magnitude[:, None], levels) @ true_sizes)
+    blind = detection.threshold(quakes, quakes.time).round(1)
+    times = [blind, detection.rise.at(quakes.time), detection.epoch_share.at(quakes.time)]
+    (blind, rise, share), sizes = np.unique(times, axis=1, return_counts=True)
+    true_sizes = sizes / share / np.maximum(detection.share_seen(blind - rise), LEAST_SHARE_SEEN)
+    kinds = [quakes.magnitude, quakes.candidate]
+    (magnitude, candidate), counts = np.unique(kinds, axis=1, return_counts=True)
+    large = magnitude[:, None] >= detection.least + rise - ROUNDING
+    weights = counts / (large * detection.chance_seen(magnitude[:, None], blind) @ true_sizes)
     return MagnitudePool(magnitude, candidate.astype(bool), weights / weights.sum())
 
 
@@ -76,7 +97,6 @@ def describe_parameters(model: EtasModel, prefix: str, whose: str) -> Variables:
 def to_dataset(model: EtasModel) -> xr.Dataset:
     """The model to simulate: its parameters as `null_<name>`, and its tables."""
     law, detection, pool = model.triggering, model.detection, model.pool
-    patches = model.background.patches
     found = describe_parameters(model, "null", "model of the test")
     blind = detection.offset, detection.offset_error
     found |= with_error("blind_offset", (), *blind, "1", "offset G of the detection threshold")
@@ -91,17 +111,57 @@ def to_dataset(model: EtasModel) -> xr.Dataset:
         ),
         "etas_b_value": ((), detection.b, "1", "b-value, allowing for missed events"),
         "blind_slope": ((), detection.slope, "1", "slope H of the detection threshold"),
+        "blind_softness": ((), detection.softness, "1", "width of the step to detected"),
         "blind_least": ((), detection.least, "1", "lower edge of the magnitudes"),
         "floor_rate": ((), model.background.floor, "s-1 km-2", "uniform part of the background"),
         "patch_rate": ("patch", model.background.rates, "s-1", "background rate of the patch"),
-        "patch_latitude": ("patch", patches.latitude, "degree", "latitude of the patch"),
-        "patch_longitude": ("patch", patches.longitude, "degree", "longitude of the patch"),
-        "patch_spread": (SIMULATION_DIMS[:3], patches.spread, "km", "Cholesky factor of the patch"),
         "pool_magnitude": ("pooled", pool.magnitude, "1", "magnitude that events may take"),
         "pool_candidate": ("pooled", pool.candidate, "1", "whether it may be a mainshock's"),
         "pool_probability": ("pooled", pool.probability, "1", "its probability"),
     }
-    return xr.Dataset(found | variables(tables))
+    found |= _describe_patches(model.background.patches, "patch")
+    found |= _describe_epochs(detection) | _describe_swarms(model.swarms)
+    return xr.Dataset(found | _describe_zones(model.zones) | variables(tables))
+
+
+def _describe_patches(patches: Patches, name: str) -> Variables:
+    rows = {
+        "latitude": (name, patches.latitude, "degree", f"latitude of the {name}"),
+        "longitude": (name, patches.longitude, "degree", f"longitude of the {name}"),
+        "spread": ((name, *_PLANE), patches.spread, "km", f"Cholesky factor of the {name}"),
+    }
+    return variables({f"{name}_{key}": row for key, row in rows.items()})
+
+
+def _describe_epochs(detection: Detection) -> Variables:
+    dim, rise = "detection_epoch", detection.rise
+    rows = {
+        "detection_time": ("detection_change", rise.changes, "s", "change of epoch, since 1970"),
+        "detection_rise": (dim, rise.values, "1", "rise of the epoch's threshold"),
+        "detection_share": (dim, detection.epoch_share.values, "1", "share of events above it"),
+    }
+    return variables(rows)
+
+
+def _describe_swarms(swarms: Swarms) -> Variables:
+    rows = {
+        "swarm_time": (datetimes(swarms.time), "", "middle of the swarm"),
+        "swarm_duration": (swarms.duration, "s", "standard deviation of its times"),
+        "swarm_events": (swarms.events, "1", "its untriggered events, detected or not"),
+    }
+    return variables(rows, "swarm") | _describe_patches(swarms.patches, "swarm")
+
+
+def _describe_zones(zones: Zones) -> Variables:
+    dim = "zone_patch"
+    rows = {
+        "zone_magnitude": ("zone_source", zones.magnitude, "1", "magnitude of the large event"),
+        "zone_owner": (dim, zones.owner, "1", "index of the patch's large event, from 0"),
+        "zone_weight": (dim, zones.weight, "1", "share of its aftershocks in the patch"),
+        "zone_centre": ((dim, _PLANE[0]), zones.centre, "km", "offset from its epicentre"),
+        "zone_spread": ((dim, *_PLANE), zones.spread, "km", "Cholesky factor of the patch"),
+    }
+    return variables(rows)
 
 
 def from_dataset(dataset: xr.Dataset) -> EtasModel:
@@ -115,10 +175,17 @@ def from_dataset(dataset: xr.Dataset) -> EtasModel:
 
     patches = Patches(*arrays("patch_", "latitude", "longitude", "spread"))
     blind = "blind_offset", "blind_offset_error", "blind_slope", "etas_b_value", "blind_least"
+    offset, error, slope, b, least, softness = numbers("", *blind, "blind_softness")
+    changes, rise, share = arrays("detection_", "time", "rise", "share")
+    epochs = Steps(changes, rise), Steps(changes, share)
+    swarm_patches = Patches(*arrays("swarm_", "latitude", "longitude", "spread"))
+    swarm_time = seconds(dataset["swarm_time"].values)
     return EtasModel(
         Triggering(*numbers("null_", *PARAMETERS), *numbers("etas_", "threshold", "horizon")),
         dataset["null_covariance"].values,
         Background(patches, dataset["patch_rate"].values, float(dataset["floor_rate"])),
         MagnitudePool(*arrays("pool_", *MagnitudePool._fields)),
-        Detection(*numbers("", *blind)),
+        Detection(offset, error, slope, b, least, softness, *epochs),
+        Swarms(swarm_patches, swarm_time, *arrays("swarm_", "duration", "events")),
+        Zones(*arrays("zone_", "magnitude", "owner", "weight", "centre", "spread")),
     )

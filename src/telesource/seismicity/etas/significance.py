@@ -1,20 +1,39 @@
 """Are foreshocks only ordinary triggering? The catalogue against simulations of its own model."""
 
+from typing import NamedTuple
+
 import numpy as np
 import xarray as xr
 
-from telesource.arrays import Array
-from telesource.catalog.earthquakes.quakes import Quakes
-from telesource.netcdf import variable
-from telesource.seismicity.etas.model import from_dataset
+from telesource.arrays import Array, Mask
+from telesource.catalog.earthquakes.quakes import Quakes, period_of
+from telesource.catalog.earthquakes.region import region_of
+from telesource.errors import NoResult
+from telesource.netcdf import OK, Variables, variable, variables
+from telesource.seismicity.completeness import Steps, completeness_history
+from telesource.seismicity.etas.detection import Detection
+from telesource.seismicity.etas.fitness import faults, remarks
+from telesource.seismicity.etas.model import LEAST_SHARE_SEEN, EtasModel, from_dataset
 from telesource.seismicity.etas.simulate import look_alikes
-from telesource.seismicity.parts import central_range, estimate, quotient
-from telesource.seismicity.sequences import count_sequences, find_mainshocks, require_mainshocks
-from telesource.seismicity.settings import TRANSFORM_FORESHOCKS, CountSettings, StudySettings
+from telesource.seismicity.etas.threshold import catalog_detection, choose_thresholds
+from telesource.seismicity.injection import allowed_rate, counted_share
+from telesource.seismicity.parts import central_range, estimate, join, quotient, require_events
+from telesource.seismicity.ratios import ratio_intervals
+from telesource.seismicity.sequences import (
+    count_sequences,
+    find_mainshocks,
+    require_mainshocks,
+    tally,
+)
+from telesource.seismicity.settings import StudySettings
+from telesource.seismicity.stand_ins import Precedence, chance_of_so_many, precedence
 
 LEVEL = 0.05
 LEAST_POWER = 0.5
 """A test that would more likely miss an excess than see it cannot call foreshocks ordinary."""
+LEAST_PRECEDED = 2
+"""One sequence, however unlikely, does not show a habit of mainshocks."""
+INJECTIONS = 2000
 
 _TALLIES = {
     "foreshocks": "foreshocks per mainshock",
@@ -23,89 +42,202 @@ _TALLIES = {
 }
 
 
+class Evidence(NamedTuple):
+    """What a catalogue shows above its thresholds, before any model of triggering."""
+
+    quakes: Quakes
+    mainshocks: Quakes
+    precedence: Precedence
+    share: Array
+    """The share of the foreshocks added before each mainshock that would be counted."""
+    sought: float
+    """The rate of added foreshocks that the test is to see."""
+
+    @property
+    def added(self) -> Array:
+        """The mean number counted before each mainshock, at that rate."""
+        return self.sought * self.share
+
+    def p_stand_ins(self, preceded: Mask) -> Array:
+        """The chance that stand-ins would be `preceded` as often."""
+        return chance_of_so_many(preceded, self.precedence.chance, self.added)
+
+
 def compare_with_etas(
     catalog: xr.Dataset, fitted: xr.Dataset, settings: StudySettings
 ) -> xr.Dataset:
-    """Count foreshocks alike in the catalogue and its look-alikes, above the model's threshold.
+    """Count foreshocks alike in the catalogue and its look-alikes, above the model's thresholds.
 
-    `p_ordinary` is the chance of so high a ratio of foreshocks to aftershocks. `p_preceded` is
-    that of so many mainshocks with a foreshock, which neither one swarm nor missed aftershocks
-    can make small. The verdict needs both. A small `p_aftershocks` says that the model is unfit.
+    Without a model there is no test, but the status still comes with the largest rate of
+    foreshocks that the catalogue allows.
     """
-    quakes = Quakes.of(catalog).above(float(fitted["etas_threshold"]))
+    if (status := fitted.attrs.get("status", OK)) != OK:
+        raise NoResult(status, _without_model(catalog, settings))
+    model = from_dataset(fitted)
+    evidence = _evidence(catalog, model.triggering.threshold, model.detection, settings)
+    described = xr.Dataset(_describe_evidence(evidence, settings))
+    try:
+        return join([_test(evidence, model, fitted, catalog, settings), described])
+    except NoResult as outcome:
+        raise NoResult(outcome.status, described) from None
+
+
+def _without_model(catalog: xr.Dataset, settings: StudySettings) -> xr.Dataset | None:
+    try:
+        require_events(catalog)
+        levels = choose_thresholds(catalog, settings)
+        detection = catalog_detection(catalog, levels, settings)
+        evidence = _evidence(catalog, levels.values.min(), detection, settings)
+        return xr.Dataset(_describe_evidence(evidence, settings))
+    except NoResult:  # no completeness or no mainshocks, as the status of the counts says
+        return None
+
+
+def _evidence(
+    catalog: xr.Dataset, threshold: float, detection: Detection, settings: StudySettings
+) -> Evidence:
+    quakes = Quakes.of(catalog).above(threshold)
+    quakes = quakes[detection.large_enough(quakes)]
     mainshocks = find_mainshocks(quakes, settings.mainshock_magnitude, settings.decluster)
     require_mainshocks(mainshocks)
-    observed = tally(quakes, mainshocks, settings.counts)
-    wanted = settings.simulations
-    catalogs = look_alikes(from_dataset(fitted), catalog, settings, wanted.count, wanted.seed)
-    simulated = np.array([tally(*pair, settings.counts) for pair in catalogs])
-    p_ratio, p_preceded = exceedance(_statistics(observed), _statistics(simulated))
-    radii = settings.counts.all_radii
-    at = radii.index(settings.counts.test_radius)
-    power = _power(simulated[..., at], len(mainshocks))
-    verdict = _verdict(p_ratio[at], p_preceded[at], power)
-    tails = [exceedance(sign * observed[1, at], sign * simulated[:, 1, at]) for sign in (1, -1)]
+    level = detection.rise.at(quakes.time)
+    seen = detection.share_seen(detection.threshold(quakes, quakes.time) - level)
+    found = precedence(quakes, mainshocks, level, np.maximum(seen, LEAST_SHARE_SEEN), settings)
+    detectable = _detectable(catalog, detection, quakes.magnitude.min(), settings)
+    share = counted_share(quakes, mainshocks, region_of(catalog), detection, detectable, settings)
+    return Evidence(quakes, mainshocks, found, share, settings.simulations.foreshock_rate)
+
+
+def _detectable(
+    catalog: xr.Dataset, detection: Detection, smallest: float, settings: StudySettings
+) -> Steps:
+    """The magnitudes from which foreshocks count. A threshold set too low does not lower them."""
+    tested = Steps(detection.rise.changes, smallest + detection.rise.values)
+    try:
+        complete = completeness_history(catalog, settings.magnitudes)
+    except NoResult:  # the threshold that was set is then all that is known
+        return tested
+    changes = np.union1d(tested.changes, complete.changes)
+    starts = np.append(-np.inf, changes)
+    nearly_complete = complete.at(starts) - settings.magnitudes.bin_width
+    return Steps(changes, np.maximum(tested.at(starts), nearly_complete))
+
+
+def _describe_evidence(evidence: Evidence, settings: StudySettings) -> Variables:
+    """All that needs no model. `power` stays zero unless a model that is fit replaces it."""
+    found, sought = evidence.precedence, evidence.sought
+    best, limit = allowed_rate(found, evidence.share)
     scalars = {
-        "verdict": (verdict, "whether ETAS explains the foreshocks"),
-        "p_ordinary": (p_ratio[at], "chance under ETAS of so high a ratio"),
-        "p_aftershocks": (min(2 * np.min(tails), 1.0), "two-sided chance of the aftershocks"),
-        "power": (power, "chance that the test would see the paper's rate of added foreshocks"),
+        "n_tested_mainshocks": (len(evidence.mainshocks), "mainshocks above the thresholds"),
+        "n_tested_preceded": (found.preceded.sum(), "those of them with a foreshock"),
+        "stand_in_preceded": (found.chance.sum(), "as many among stand-ins at as busy times"),
+        "p_stand_ins": (evidence.p_stand_ins(found.preceded), "chance of as many among them"),
+        "foreshock_magnitude": (settings.smallest_foreshock, "smallest added foreshock"),
+        "sought_rate": (sought, "added foreshocks per mainshock that the power refers to"),
+        "counted_share": (evidence.share.mean(), "share of those that would be counted"),
+        "foreshock_rate": (best, "likeliest rate of added foreshocks per mainshock"),
+        "foreshock_rate_limit": (limit, "largest rate that the catalogue allows, at 95%"),
+        "power": (0.0, "chance of `excess foreshocks` if the rate sought were added"),
     }
-    described = {name: variable((), value, "1", text) for name, (value, text) in scalars.items()}
-    return (
-        _describe(observed, simulated)
-        .assign(described)
-        .assign(
-            radius=variable("radius", radii, "km", "radius around the mainshock"),
-            p_ordinary_by_radius=variable("radius", p_ratio, "1", "chance of so high a ratio"),
-            p_preceded=variable("radius", p_preceded, "1", "chance of so many with a foreshock"),
-        )
-    )
+    return {name: variable((), value, "1", text) for name, (value, text) in scalars.items()}
 
 
-def _describe(observed: Array, simulated: Array) -> xr.Dataset:
+def _test(
+    evidence: Evidence,
+    model: EtasModel,
+    fitted: xr.Dataset,
+    catalog: xr.Dataset,
+    settings: StudySettings,
+) -> xr.Dataset:
+    """The p-values, the power and the verdict."""
+    counts, wanted = settings.counts, settings.simulations
+    at = counts.all_radii.index(counts.test_radius)
+
+    def tallies(model: EtasModel) -> Array:
+        catalogs = look_alikes(model, catalog, settings, wanted.count, wanted.seed)
+        return np.array([tally(*pair, counts) for pair in catalogs])
+
+    observed = tally(evidence.quakes, evidence.mainshocks, counts)
+    simulated = steady = tallies(model)
+    if model.swarms.events.size:
+        steady = tallies(model.with_steady_background(period_of(catalog)))
+    p_ratio = exceedance(_share(observed), _share(simulated))
+    p_preceded = exceedance(observed[2], simulated[:, 2])
+    p_steady = exceedance(_share(observed), _share(steady))[at]
+    p_aftershocks = two_sided(observed[1, at], simulated[:, 1, at])
+    unfit = faults(model, fitted, p_aftershocks)
+    power = 0.0 if unfit else _power(evidence, observed[:, at], _share(steady)[:, at])
+    verdict = "undetermined" if unfit else _verdict(evidence, p_ratio[at], p_steady, power)
+    rows = {
+        "radius": ("radius", counts.all_radii, "km", "radius around the mainshock"),
+        "verdict": ((), verdict, "1", "whether ETAS explains the foreshocks"),
+        "unfit": ((), "; ".join(unfit), "1", "why the model gives no verdict, if so"),
+        "p_ordinary": ((), p_ratio[at], "1", "chance under ETAS of so high a ratio"),
+        "p_steady": ((), p_steady, "1", "the same if the background had no swarms"),
+        "p_aftershocks": ((), p_aftershocks, "1", "two-sided chance of the aftershocks"),
+        "power": ((), power, "1", "chance of `excess foreshocks` if the rate sought were added"),
+        "p_ordinary_by_radius": ("radius", p_ratio, "1", "chance of so high a ratio"),
+        "p_preceded": ("radius", p_preceded, "1", "chance of so many with a foreshock"),
+    }
+    ratio = ratio_intervals(count_sequences(evidence.quakes, evidence.mainshocks, counts))
+    tested = estimate("tested_ratio", "radius", ratio, "1", "the ratio above the model's threshold")
+    result = xr.Dataset(variables(rows) | tested | _describe_tallies(observed, simulated))
+    warnings = [f"The ETAS model gives no verdict: {'; '.join(unfit)}."] if unfit else []
+    return result.assign_attrs(warnings="\n".join([*warnings, *remarks(model)]))
+
+
+def _describe_tallies(observed: Array, simulated: Array) -> Variables:
     ratios = quotient(simulated[:, 0], simulated[:, 1])
     expected = [quotient(*simulated[:, :2].sum(axis=0)), *central_range(ratios)]
-    variables = estimate("etas_ratio", "radius", expected, "1", "the ratio under ETAS")
+    found = estimate("etas_ratio", "radius", expected, "1", "the ratio under ETAS")
     for row, (name, meaning) in enumerate(_TALLIES.items()):
         meaning += ", above the model's threshold"
-        variables[f"tested_{name}"] = variable("radius", observed[row], "1", meaning)
-        variables[f"simulated_{name}"] = variable(
+        found[f"tested_{name}"] = variable("radius", observed[row], "1", meaning)
+        found[f"simulated_{name}"] = variable(
             ("simulation", "radius"), simulated[:, row], "1", meaning
         )
-    return xr.Dataset(variables)
+    return found
 
 
 def exceedance(observed: Array, simulated: Array) -> Array:
     """The Monte Carlo p-value (1 + simulations as high)/(1 + simulations), along the first axis."""
-    as_high = (simulated >= observed * (1 - 1e-12)).sum(axis=0)
-    return (1 + as_high) / (1 + len(simulated))
+    as_high = (simulated >= observed) | np.isclose(simulated, observed, rtol=1e-12, atol=0)
+    return (1 + as_high.sum(axis=0)) / (1 + len(simulated))
 
 
-def tally(quakes: Quakes, mainshocks: Quakes, settings: CountSettings) -> Array:
-    """Foreshocks, aftershocks and whether there is a foreshock, per mainshock, by radius."""
-    before, after = count_sequences(quakes, mainshocks, settings)
-    return np.array([before, after, before > 0], float).mean(axis=1)
-
-
-def _statistics(tallies: Array) -> Array:
-    """The share of foreshocks among both kinds, which ranks as the ratio does, and the preceded."""
-    before, after, preceded = np.moveaxis(tallies, -2, 0)
-    return np.stack([np.nan_to_num(quotient(before, before + after)), preceded], axis=-2)
-
-
-def _power(tallies: Array, mainshocks: int) -> float:
-    """The share of simulations that the ratio rejects once they get the paper's foreshocks."""
-    before, after, _ = tallies.T
-    added = np.random.default_rng(0).poisson(TRANSFORM_FORESHOCKS * mainshocks, before.size)
-    plain, raised = (
-        np.nan_to_num(quotient(fore, fore + after))
-        for fore in (before, before + added / mainshocks)
+def two_sided(observed: Array, simulated: Array) -> float:
+    """Twice the smaller tail. Ties count in both."""
+    return min(
+        2 * float(min(exceedance(observed, simulated), exceedance(-observed, -simulated))), 1
     )
-    return float(np.mean([exceedance(share, plain) <= LEVEL for share in raised]))
 
 
-def _verdict(p_ratio: float, p_preceded: float, power: float) -> str:
-    if p_ratio > LEVEL:
-        return "ordinary" if power >= LEAST_POWER else "undetermined"
-    return "excess foreshocks" if p_preceded <= LEVEL else "not robust"
+def _share(tallies: Array) -> Array:
+    """The share of foreshocks among both kinds (..., radius), which ranks as the ratio does."""
+    before, after, _ = np.moveaxis(tallies, -2, 0)
+    return np.nan_to_num(quotient(before, before + after))
+
+
+def _is_excess(evidence: Evidence, preceded: Mask, p_steady: Array) -> Mask:
+    """More foreshocks than triggering gives, and more than busy periods give other events."""
+    several = preceded.sum(axis=-1) >= LEAST_PRECEDED
+    return (p_steady <= LEVEL) & (evidence.p_stand_ins(preceded) <= LEVEL) & several
+
+
+def _power(evidence: Evidence, observed: Array, steady_shares: Array) -> float:
+    """How often the catalogue shows an excess once foreshocks are added to it."""
+    added = np.random.default_rng(0).poisson(evidence.added, (INJECTIONS, evidence.added.size))
+    before, after = observed[0] + added.mean(axis=1), observed[1]
+    p_steady = exceedance(np.nan_to_num(quotient(before, before + after)), steady_shares[:, None])
+    preceded = evidence.precedence.preceded | (added > 0)
+    return float(_is_excess(evidence, preceded, p_steady).mean())
+
+
+def _verdict(evidence: Evidence, p_ratio: float, p_steady: Array, power: float) -> str:
+    preceded = evidence.precedence.preceded
+    if _is_excess(evidence, preceded, p_steady):
+        return "excess foreshocks"
+    if min(p_ratio, float(evidence.p_stand_ins(preceded))) <= LEVEL:
+        return "not robust"
+    ruled_out = allowed_rate(evidence.precedence, evidence.share)[1] < evidence.sought
+    return "ordinary" if power >= LEAST_POWER and ruled_out else "undetermined"

@@ -69,6 +69,15 @@ class Triggering:
         """1/ψ(0), in seconds."""
         return self.c * float(omori_integral(self.horizon, self.c, self.theta))
 
+    def time_density(self, lag: Array) -> Array:
+        """ψ, per second, at lags within the horizon."""
+        return (1 + lag / self.c) ** (-1 - self.theta) / self.time_scale
+
+    def space_density(self, square: Array, magnitude: Array) -> Array:
+        """f, per km², at squared distances from events of these magnitudes."""
+        area = self.width(magnitude) ** 2
+        return self.rho / (np.pi * area) * (1 + square / area) ** (-1 - self.rho)
+
     def share_before(self, lag: Array) -> Array:
         """The share of direct aftershocks that come within `lag` seconds."""
         lag = np.minimum(lag, self.horizon)

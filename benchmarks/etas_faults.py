@@ -1,0 +1,147 @@
+"""The foreshock test on misleading catalogues: `python -m benchmarks.etas_faults CASE [TRIALS]`.
+
+`step` and `swarms` simulate. `injection` adds foreshocks to real catalogues, from ../shared.
+"""
+
+import sys
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from benchmarks.etas_trials import KINDS, simulated_study
+from telesource.catalog.earthquakes.gather import load_catalog
+from telesource.catalog.earthquakes.quakes import Quakes, period_of
+from telesource.catalog.earthquakes.region import contains, displace, region_of
+from telesource.catalog.earthquakes.selection import select_catalog
+from telesource.errors import NoResult
+from telesource.seismicity.etas.null_model import fit_catalog
+from telesource.seismicity.etas.significance import compare_with_etas
+from telesource.seismicity.etas.simulate import cascade, merge, record, with_magnitudes
+from telesource.seismicity.scenario import add_foreshocks, as_table, transform_model
+from telesource.seismicity.sequences import find_mainshocks
+from telesource.seismicity.settings import TRANSFORM_FORESHOCKS, CatalogStudy, TransformScenario
+from telesource.units import DAY, HOUR
+
+SHARED = Path(__file__).parents[2] / "shared"
+REAL = {
+    "Vancouver Island": {"files": "vancouver-island_2000-2019.csv.gz"},
+    "Blanco": {
+        "files": "cascadia_2011-2015.csv.gz",
+        "region": {"trace": [[44.45, -130.3], [43.0, -126.6]], "half_width": 60},
+        "mainshock_magnitude": 5,
+    },
+}
+
+
+def real_study(name: str, shared: Path = SHARED) -> tuple[CatalogStudy, xr.Dataset]:
+    """Settings and their catalogue."""
+    files = {"files": str(shared / "catalogs" / str(REAL[name]["files"]))}
+    study = CatalogStudy.model_validate(REAL[name] | files | {"simulations": {"count": 199}})
+    return study, load_catalog(study)
+
+
+def fit_and_test(study: CatalogStudy, catalog: xr.Dataset) -> xr.Dataset:
+    """The fit and the test together; only the verdict if there is no model."""
+    try:
+        fitted = fit_catalog(catalog, study)
+        return compare_with_etas(catalog, fitted, study).merge(fitted)
+    except NoResult:
+        return xr.Dataset({"verdict": "undetermined", "power": 0.0})
+
+
+def with_step(kind: str, seed: int) -> tuple[CatalogStudy, xr.Dataset]:
+    """A catalogue that is complete from M 3.2 in its first half, and from M 2.5 in its second."""
+    study, catalog = simulated_study(kind, seed)
+    quakes = Quakes.of(catalog)
+    kept = (quakes.time > np.mean(period_of(catalog))) | (quakes.magnitude >= 3.2)
+    return study, select_catalog([as_table(quakes[kept])], study)
+
+
+def with_swarms(seed: int) -> tuple[CatalogStudy, xr.Dataset]:
+    """A transform fault with 30 swarms of about 25 events, which may be mainshocks and trigger.
+
+    The swarms are not the model's Gaussians: they last from 3 h to 10 days, start at once, run
+    evenly or die away, and fill discs of 2 to 8 km.
+    """
+    study, catalog = simulated_study("transform", seed)
+    quakes, period, rng = Quakes.of(catalog), period_of(catalog), np.random.default_rng([seed, 1])
+    model = transform_model(study.simulated or TransformScenario(), study.region)
+    swarm = np.repeat(np.arange(30), rng.poisson(rng.gamma(3, 25 / 3, 30)))
+    length = np.exp(rng.uniform(np.log(3 * HOUR), np.log(10 * DAY), 30))[swarm]
+    elapsed = np.where(swarm % 2, rng.random(swarm.size), rng.exponential(0.4, swarm.size))
+    time = rng.uniform(*period, 30)[swarm] + length * elapsed
+    turn = np.exp(2j * np.pi * rng.random(swarm.size))
+    offset = rng.uniform(2, 8, 30)[swarm] * np.sqrt(rng.random(swarm.size)) * turn
+    centres = quakes[rng.choice(len(quakes), 30)[swarm]]
+    place = displace(centres.latitude, centres.longitude, offset.real, offset.imag)
+    first = with_magnitudes(time, *place, model.pool, rng)
+    added = cascade(first, model, study.region, period[1], rng)
+    assert added is not None
+    return study, select_catalog([as_table(merge([quakes, record(added, model, rng)]))], study)
+
+
+def with_foreshocks(
+    study: CatalogStudy, catalog: xr.Dataset, seed: int, all_counted: bool = False
+) -> xr.Dataset:
+    """The paper's rate added: from M 2.5 with b = 1, or with magnitudes that are all counted."""
+    quakes, region, rng = Quakes.of(catalog), region_of(catalog), np.random.default_rng([seed, 2])
+    large = find_mainshocks(quakes, study.mainshock_magnitude, study.decluster)
+    if all_counted:
+        quakes = add_foreshocks(quakes, large, TRANSFORM_FORESHOCKS, region, rng)
+        return select_catalog([as_table(quakes)], study)
+    added = large[np.repeat(np.arange(len(large)), rng.poisson(TRANSFORM_FORESHOCKS, len(large)))]
+    place = displace(added.latitude, added.longitude, *rng.normal(0, 3, (2, len(added))))
+    added = replace(
+        added,
+        time=added.time - rng.uniform(60, HOUR, len(added)),
+        latitude=place[0],
+        longitude=place[1],
+        magnitude=(2.5 + rng.exponential(1 / np.log(10), len(added))).round(2),
+    )
+    kept = (added.magnitude < study.mainshock_magnitude) & contains(region, *place)
+    return select_catalog([as_table(merge([quakes, added[kept]]))], study)
+
+
+def _report(label: str, results: list[xr.Dataset]) -> None:
+    verdicts = Counter(result["verdict"].item() for result in results)
+    ratios = np.array([float(result.get("etas_n", np.nan)) for result in results])
+    power = np.mean([result["power"] for result in results])
+    spread = (
+        f"{np.nanmin(ratios):.2f} to {np.nanmax(ratios):.2f}, median {np.nanmedian(ratios):.2f}"
+    )
+    print(f"{label}: {dict(verdicts)}; mean stated power {power:.0%}; n from {spread}", flush=True)
+
+
+def step(count: int) -> None:
+    """The branching ratio, which is truly 0.12 on the fault and 0.6 in the area."""
+    for kind in KINDS:
+        _report(kind, [fit_and_test(*with_step(kind, 2000 + seed)) for seed in range(count)])
+
+
+def swarms(count: int) -> None:
+    """False verdicts among swarms, and then the power, on half as many catalogues."""
+    cases = [with_swarms(3000 + seed) for seed in range(count)]
+    _report("No foreshocks", [fit_and_test(*case) for case in cases])
+    for label, all_counted in (("All counted", True), ("From M 2.5", False)):
+        results = [
+            fit_and_test(study, with_foreshocks(study, catalog, seed, all_counted))
+            for seed, (study, catalog) in enumerate(cases[: count // 2])
+        ]
+        _report(label, results)
+
+
+def injection(count: int) -> None:
+    """The stated power, against whole studies of the catalogue with foreshocks added."""
+    for name in REAL:
+        study, catalog = real_study(name)
+        _report(name, [fit_and_test(study, catalog)])
+        added = (with_foreshocks(study, catalog, seed) for seed in range(count))
+        _report("  with foreshocks", [fit_and_test(study, one) for one in added])
+
+
+if __name__ == "__main__":
+    cases = {"step": step, "swarms": swarms, "injection": injection}
+    cases[sys.argv[1]](int(sys.argv[2]) if len(sys.argv) > 2 else 40)
