@@ -35,6 +35,12 @@ def test_init_writes_a_study_that_loads(tmp_path, monkeypatch, name):
     assert config.events is None or config.events.startswith(str(tmp_path))
 
 
+def test_init_says_how_to_get_an_account(tmp_path, capsys):
+    main(["init", str(tmp_path)])
+    for text in (capsys.readouterr().out, (tmp_path / "study.yaml").read_text()):
+        assert "https://www.earthscope.org/user/login" in text and "earthscope-cli" in text
+
+
 def test_init_replaces_nothing(tmp_path):
     (tmp_path / "events.csv").write_text("mine")
     with pytest.raises(SystemExit, match="already exists"):

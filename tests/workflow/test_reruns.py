@@ -89,11 +89,13 @@ def test_slurm_gives_the_local_numbers(done, shared, tmp_path):
         *("summary", "--profile", ROOT / "workflow/profiles/slurm", "--latency-wait", 5),
         *("--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", 1),
         *("--seconds-between-status-checks", 1, "--slurm-no-account"),
+        *("--default-resources", "disk_mb=500"),
     ]
     command = study_command(tmp_path, study(tmp_path, "a"), *flags, cores=2)
     path = f"{os.path.dirname(sys.executable)}:{os.environ['PATH']}"
     run = run_command(["bash", shared / "tools/with-slurm", *command], tmp_path, env={"PATH": path})
     assert run.output.count("has been submitted with SLURM jobid") >= 5
+    assert re.search(r"resources: .*mem_mb=800, .*runtime=5", run.output)
     assert "localrule resolve_event" in run.output
     assert run.open("summary.nc").verdict.item() == "ordinary"
     for name in (f"events/a/{stem}.nc" for stem in ("spectra", "precursor", "moment_rate")):

@@ -4,9 +4,11 @@ import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from telesource.bundles import is_bundle, unpack
 from telesource.errors import InputError
 from telesource.files import read_bytes
 from telesource.records.holdings import Holdings
@@ -39,10 +41,16 @@ def describe_networks(holdings: Holdings, codes: Collection[str], year: int) -> 
         if not (lacking and name.startswith("stations/")):
             continue
         with suppress(InputError, ElementTree.ParseError):  # preparation names such files
-            for network in _networks(read_bytes(holdings.folder / name), lacking, year):
+            documents = _documents(holdings.folder / name)
+            for network in (each for text in documents for each in _networks(text, lacking, year)):
                 known = found[network.code]
                 found[network.code] = max(known, network, key=lambda n: (n.doi > "", n.name > ""))
     return found
+
+
+def _documents(path: Path) -> list[bytes]:
+    content = read_bytes(path)
+    return [member.content for member in unpack(content, path)] if is_bundle(content) else [content]
 
 
 def _networks(content: bytes, codes: Collection[str], year: int) -> Iterator[Network]:

@@ -95,7 +95,7 @@ class Credits:
             ),
             year=network.year,
             doi=network.doi,
-            url=f"https://www.fdsn.org/networks/detail/{key}/",
+            url=f"https://www.fdsn.org/networks/detail/{key if network.year else network.code}/",
         )
 
 

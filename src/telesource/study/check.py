@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
@@ -15,12 +16,13 @@ from telesource.catalog.event import Event
 from telesource.catalog.event_list import EventRow, blaming_row
 from telesource.catalog.global_cmt import read_recent
 from telesource.catalog.resolve import lookup_for, resolve_event
-from telesource.errors import InputError, ServiceError, TelesourceError
+from telesource.earth.modes.model_file import read_model
+from telesource.errors import TelesourceError
 from telesource.files import cache_folder
-from telesource.providers import EARTHSCOPE_ADVICE
+from telesource.providers import EARTHSCOPE_ADVICE, service_url
 from telesource.records.archive import index_archive
 from telesource.records.fetch.preflight import check_login, estimate_bytes
-from telesource.records.fetch.provider import connect
+from telesource.records.fetch.provider import Provider, connect
 from telesource.records.holdings import Holdings
 from telesource.records.inspection import inspect_archive
 from telesource.study.config import Config
@@ -58,7 +60,19 @@ def check_study(config: Config, rows: list[EventRow], table: pd.DataFrame | None
     located = [row.id for row in recorded if "picks" in _bands(config, row) and row.id in events]
     for kind, line in check_inputs(config, {name: events[name] for name in located}):
         getattr(checked, kind).append(line)
+    if config.modes.model is not None:
+        with _noting_errors(checked):
+            read_model(config.modes.model, config.modes.reference_period)
+            checked.notes.append(f"{config.modes.model} is read as an Earth model")
     return checked
+
+
+@contextmanager
+def _noting_errors(checked: Checked) -> Iterator[None]:
+    try:
+        yield
+    except TelesourceError as error:
+        checked.errors.append(str(error))
 
 
 def _bands(config: Config, row: EventRow) -> set[str]:
@@ -75,14 +89,12 @@ def _resolve_all(
         tables += read_recent(config.global_cmt_url, min(days), max(days), *place)
     catalog, events = join_catalogs(tables), {}
     for row in rows:
-        try:
-            with blaming_row(config.events, row.id):
-                lookup = lookup_for(row, row.analyses or config.analyses)
-                events[row.id] = resolve_event(row, catalog, lookup)
-        except InputError as error:
-            checked.errors.append(str(error))
+        with _noting_errors(checked), blaming_row(config.events, row.id):
+            lookup = lookup_for(row, row.analyses or config.analyses)
+            events[row.id] = resolve_event(row, catalog, lookup)
     for event in events.values():
-        checked.warnings += [f"{event.id}: {warning}" for warning in event.warnings]
+        if event.id not in config.scenarios:  # which are in no catalogue
+            checked.warnings += [f"{event.id}: {warning}" for warning in event.warnings]
     checked.notes += [f"{len(events)} of {len(rows)} events are resolved"] * bool(rows)
     return events
 
@@ -130,31 +142,29 @@ def _by_cause(event_id: str, causes: Mapping[str, str]) -> list[str]:
 
 
 def _check_download(config: Config, rows: list[EventRow], checked: Checked) -> None:
-    bands = [band for row in rows for band in _bands(config, row) - {"picks"}]
-    if not bands:
-        return
-    size = sum(_band_bytes(config, band) for band in bands) / BYTES_PER_GIGABYTE
-    checked.notes.append(f"the records will take up to about {size:.2g} GB to download")
-    try:
-        _check_providers(config, checked)
-    except TelesourceError as error:
-        checked.errors.append(str(error))
+    bands = [band for row in rows for band in _bands(config, row)]
+    if recorded := [band for band in bands if band != "picks"]:
+        size = sum(_band_bytes(config, band) for band in recorded) / BYTES_PER_GIGABYTE
+        checked.notes.append(f"the records will take up to about {size:.2g} GB to download")
+    with _noting_errors(checked):
+        network = config.network.model_copy(update={"quota_wait": 0})
+        providers = connect(config.providers, network)
+        for name, provider in zip(config.providers, providers, strict=True) if recorded else ():
+            _check_provider(name, provider, checked)
+    for agency in config.location.sources.agencies if "picks" in bands else ():
+        with _noting_errors(checked):
+            service_url(getattr(config.location.sources, agency.lower()))
 
 
-def _check_providers(config: Config, checked: Checked) -> None:
-    network = config.network.model_copy(update={"quota_wait": 0})
-    for name, provider in zip(config.providers, connect(config.providers, network), strict=True):
-        login = provider.login.description
-        checked.notes += [f"the login for {name} is {login}"] if login else []
-        try:
-            check_login(provider)
-        except ServiceError as error:
-            checked.errors.append(str(error))
-        else:
-            checked.notes.append(f"access is granted by {name}")
-        advised = any(EARTHSCOPE_ADVICE in error for error in checked.errors)
-        if earthscope.serves(provider.url) and not (login or advised):
-            checked.warnings.append(f"there is no login for {name}. {EARTHSCOPE_ADVICE}")
+def _check_provider(name: str, provider: Provider, checked: Checked) -> None:
+    if login := provider.login.description:
+        checked.notes.append(f"the login for {name} is {login}")
+    with _noting_errors(checked):
+        check_login(provider)
+        checked.notes.append(f"access is granted by {name}")
+    advised = any(EARTHSCOPE_ADVICE in error for error in checked.errors)
+    if earthscope.serves(provider.url) and not (login or advised):
+        checked.warnings.append(f"there is no login for {name}. {EARTHSCOPE_ADVICE}")
 
 
 def _band_bytes(config: Config, band: str) -> float:

@@ -12,6 +12,8 @@ from telesource.errors import TelesourceError
 from telesource.files import write_text
 from telesource.study.plan import Study
 
+MOST_TIMEOUTS = 2  # after which we take this machine to have no network, and stop asking
+
 
 class SecondTry:
     """An input function of the rule that downloads records. `workflow` is Snakemake's."""
@@ -19,6 +21,7 @@ class SecondTry:
     def __init__(self, study: Study, workflow: Any) -> None:
         self.study, self.workflow = study, workflow
         self.tried: set[Path] = set()
+        self.timeouts = 0
 
     def __call__(self, wildcards: Any) -> list[str]:
         """A file that changes whenever a skipped station of the event has arrived, if one has."""
@@ -26,12 +29,8 @@ class SecondTry:
         arrivals = folder / "requests" / "late_arrivals.txt"
         if self._is_real_run() and folder not in self.tried:
             self.tried.add(folder)
-            notes = set(folder.glob("requests/*/skipped/[!.]*"))
-            if notes:
-                self._ask(wildcards.id, folder, len(notes))
-            if answered := sorted(note.stem for note in notes if not note.exists()):
-                before = arrivals.read_text() if arrivals.exists() else ""
-                write_text(arrivals, before + "".join(f"{name}\n" for name in answered))
+            if self.timeouts < MOST_TIMEOUTS and any(folder.glob("requests/*/skipped/[!.]*")):
+                self._ask(wildcards.id, folder, arrivals)
         return [str(arrivals)] if arrivals.exists() else []
 
     def _is_real_run(self) -> bool:
@@ -40,13 +39,20 @@ class SecondTry:
         executes = workflow.executor_plugin is not None and not (workflow.dryrun or workflow.touch)
         return executes and workflow.is_main_process
 
-    def _ask(self, event_id: str, folder: Path, count: int) -> None:
+    def _ask(self, event_id: str, folder: Path, arrivals: Path) -> None:
         from telesource.records.fetch.download import ask_again  # loads ObsPy
         from telesource.records.fetch.provider import connect
 
         config = self.study.config
-        print(f"{event_id}: asking again for what was skipped ({count})", file=sys.stderr)
         try:
-            ask_again(folder, connect(config.providers, config.network))
+            for request, fault in ask_again(folder, connect(config.providers, config.network)):
+                outcome = f"is still not to be had: {fault}" if fault else "is no longer skipped"
+                print(f"{event_id}: {request.code} {outcome}", file=sys.stderr)
+                if not fault:
+                    before = arrivals.read_text() if arrivals.exists() else ""
+                    write_text(arrivals, f"{before}{request.code}\n")
+                self.timeouts += fault.startswith("timed out")
+                if self.timeouts == MOST_TIMEOUTS:
+                    break
         except (TelesourceError, OSError) as error:
-            print(f"{event_id}: {error}", file=sys.stderr)
+            print(f"{event_id}: cannot ask again for what was skipped: {error}", file=sys.stderr)

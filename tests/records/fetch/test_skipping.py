@@ -134,7 +134,8 @@ def test_what_was_downloaded_serves_with_no_network(data_centre, four_stations, 
     centre.closed.add("S2")
     holdings = fetch(centre)
     centre.fail("reset", times=ALWAYS)
-    ask_again(holdings.folder, connect([centre.url], QUICK))
+    ((request, fault),) = ask_again(holdings.folder, connect([centre.url], QUICK))
+    assert request.code.station == "S2" and "reset" in fault
     assert fetch(centre) == holdings
 
 

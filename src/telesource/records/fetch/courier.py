@@ -43,7 +43,7 @@ class Courier:
         """Get what the store lacks of these requests, which are all for one service."""
         earlier = self.store.skipped(self.provider)
         for piece in self._missing(requests):
-            if piece in earlier and not self.ask_again(piece):
+            if piece in earlier and self.ask_again(piece) is not None:
                 self.skipped[piece] = earlier[piece]
         waiting = [piece for piece in self._missing(requests) if piece not in self.skipped]
         while waiting:
@@ -56,8 +56,8 @@ class Courier:
                 self._report(f"{bulk[0].service}: {done} of {len(waiting)} pieces")
             waiting = left_out
 
-    def ask_again(self, request: Request) -> bool:
-        """Try once for what an earlier run skipped. False if it is still not to be had.
+    def ask_again(self, request: Request) -> ServiceError | None:
+        """Try once for what an earlier run skipped, and give the fault if there still is one.
 
         No fault fails the event, so that a study whose downloads are done runs with no network.
         """
@@ -67,8 +67,8 @@ class Courier:
             self.store.unskip(self.provider, request)
         except ServiceError as error:
             logger.info("%s is still not to be had: %s", request.code, error.cause)
-            return False
-        return True
+            return error
+        return None
 
     def _missing(self, requests: Sequence[Request]) -> list[Request]:
         return [piece for r in requests for piece in self.store.missing(self.provider, r)]

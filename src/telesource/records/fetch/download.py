@@ -3,7 +3,7 @@
 import logging
 import time
 from collections import defaultdict
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from math import ceil, floor, isnan
 from pathlib import Path
@@ -61,15 +61,17 @@ def download_records(
     return replace(Holdings.of_files(folder, files), skipped=skipped)
 
 
-def ask_again(folder: PathLike, providers: Sequence[Provider]) -> None:
-    """Try once for each request that earlier runs skipped. The note on an answered one goes."""
+def ask_again(folder: PathLike, providers: Sequence[Provider]) -> Iterator[tuple[Request, str]]:
+    """Try once for each request that earlier runs skipped, and give it with its fault, if any."""
     store = Store(Path(folder))
     for provider in providers:
         for request in store.skipped(provider):
             if store.missing(provider, request):
-                Courier(provider, store).ask_again(request)
-            else:
+                fault = Courier(provider, store).ask_again(request)
+                yield request, fault.cause if fault else ""
+            else:  # another provider or band has brought it
                 store.unskip(provider, request)
+                yield request, ""
 
 
 def _whole_minutes(event: Event, window: Sequence[float]) -> Span:
