@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from telesource.errors import NoResult
 from telesource.location.picks.download import download_picks
 from telesource.location.settings import PickSources
 from telesource.records.holdings import Holdings
@@ -9,5 +10,11 @@ from telesource.study.job import Job
 
 with Job(snakemake) as job:
     folder, sources = Path(job.params.folder), job.settings(PickSources)
-    files = download_picks(job.event, folder / "picks", sources, job.params.providers, job.network)
-    Holdings.of_files(folder, files).write(job.output[0])
+    try:
+        files = download_picks(
+            job.event, folder / "picks", sources, job.params.providers, job.network
+        )
+        holdings = Holdings.of_files(folder, files)
+    except NoResult as refusal:  # the next rule makes it the event's status
+        holdings = Holdings(folder, (), {"download": refusal.status})
+    holdings.write(job.output[0])

@@ -133,9 +133,9 @@ def test_what_was_downloaded_serves_with_no_network(data_centre, four_stations, 
     centre = data_centre(four_stations)
     centre.closed.add("S2")
     holdings = fetch(centre)
-    centre.fail("reset", times=ALWAYS)
+    centre.fail(503, times=ALWAYS)
     ((request, fault),) = ask_again(holdings.folder, connect([centre.url], QUICK))
-    assert request.code.station == "S2" and "reset" in fault
+    assert request.code.station == "S2" and "503" in fault
     assert fetch(centre) == holdings
 
 
