@@ -6,10 +6,10 @@ from telesource.catalog.event import CmtSolution
 from telesource.catalog.moment_tensor import double_couple
 from telesource.earth.crust import CrustColumn
 from telesource.errors import NoResult
-from telesource.isotropic.tensor.forward import shallowest_km
 from telesource.precursor.point_source import PointSource
 from telesource.precursor.stack import ESTIMATES, stack_spectra
 from telesource.records.band import LONG
+from telesource.synthetics.fitting.recording import shallowest_km
 from telesource.synthetics.modesum import Receivers, seismograms
 from telesource.synthetics.scenario_noise import ambient_noise
 from telesource.synthetics.scenario_source import Pulse, pulse_spectrum

@@ -1,0 +1,130 @@
+"""What happens to real records that went through a filter which nobody states. Needs ../shared.
+
+    python -m benchmarks.left_in [EVENT ...]
+
+Each filter is applied by ObsPy to the raw verticals in the archive's files. A result may be
+refused, carry a warning, or be silent; a silent one should be within its errors of the untouched
+one. Precursors are put in too: they must raise no warning and cost no station.
+"""
+
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import obspy
+import xarray as xr
+from obspy.signal.invsim import cosine_sac_taper
+from scipy import fft
+
+from benchmarks.sequences import SHARED, real_earth
+from telesource.arrays import Array, Complex
+from telesource.catalog.event import Event
+from telesource.catalog.ndk import event_from_record, read_ndk
+from telesource.earth.paths.corrections import correct_paths
+from telesource.errors import NoResult
+from telesource.precursor.point_source import PointSource
+from telesource.precursor.spectra import measure_spectra
+from telesource.precursor.spectra_settings import SpectraSettings
+from telesource.precursor.stack import stack_spectra
+from telesource.records.dataset import warnings_of
+from telesource.records.holdings import Holdings
+from telesource.records.prepare import prepare_records
+from telesource.synthetics.cleaning.clean import clean_records
+from telesource.synthetics.cleaning.prediction import Earth
+from telesource.synthetics.scenario_source import Pulse, pulse_spectrum
+from telesource.units import MILLIHERTZ
+
+EVENTS = {"illapel-2015": None, "bougainville-2017": None, "charlie-gibbs-2015": "m", "loyalty-2017": None}
+Change = Callable[[obspy.Trace], object]
+
+
+def multiply(trace: obspy.Trace, gain: Callable[[Array], Complex]) -> None:
+    """Multiply a trace's spectrum. Its ends are mirrored, so that they do not ring."""
+    count = len(trace.data)
+    padded = np.pad(trace.data, count - 1, "reflect", reflect_type="odd")
+    size = fft.next_fast_len(2 * len(padded), real=True)
+    spectrum = fft.rfft(padded, size) * gain(fft.rfftfreq(size, trace.stats.delta))
+    trace.data = fft.irfft(spectrum, size)[count - 1 : 2 * count - 1]
+
+
+def filters() -> Iterator[tuple[str, Change]]:
+    """Filters that authors use, with corners in mHz."""
+    for kind, corners in (("highpass", (0.3, 0.5, 1, 2, 4)), ("lowpass", (10, 20, 50, 100))):
+        for corner in corners:
+            for poles, both in ((2, False), (4, False), (2, True), (4, True)):
+                name = f"{kind} {corner:g}, {poles} poles, {'zero phase' if both else 'causal'}"
+                options = {"freq": corner * MILLIHERTZ, "corners": poles, "zerophase": both}
+                yield name, partial(obspy.Trace.filter, type=kind, **options)
+    for taper in ((0.5, 1, 100, 200), (1, 2, 20, 40), (1, 4, 25, 30), (3, 4, 11, 14)):
+        gain = partial(cosine_sac_taper, flimit=np.multiply(taper, MILLIHERTZ))
+        yield f"taper {taper}", partial(multiply, gain=gain)
+
+
+def precursor(share: float, length: float, shift: float) -> Change:
+    """Move a `share` of the moment into a pulse that ends at the origin; `shift` is Δt₁ (s)."""
+    pulses = [Pulse(1 - share, 0, 0), Pulse(share, -length - shift, length)]
+    return partial(multiply, gain=partial(pulse_spectrum, pulses))
+
+
+def changed_spectra(folder: Path, event: Event, change: Change, earth: Earth) -> xr.Dataset:
+    """The spectra of an archive's verticals after a `change` to each."""
+    with tempfile.TemporaryDirectory() as name:
+        copy = Path(name)
+        (copy / "waveforms").mkdir()
+        if (folder / "stations").is_dir():
+            (copy / "stations").symlink_to(folder / "stations")
+        traces = [t for path in (folder / "waveforms").iterdir() for t in obspy.read(path)]
+        for index, trace in enumerate(t for t in traces if t.stats.channel.endswith("Z")):
+            trace.data = trace.data - np.mean(trace.data[: round(100 / trace.stats.delta)], dtype=float)
+            change(trace)
+            trace.write(str(copy / "waveforms" / f"{index}.sac"), "SAC")
+        records = prepare_records(Holdings.of_folder(copy), event, "long")
+    paths = correct_paths(event, records, earth.path_model, earth.crust)
+    source = PointSource.on_paths(event.require_cmt(), earth.modes, paths)
+    return measure_spectra(clean_records(records, event, None, earth), source, SpectraSettings())
+
+
+def departure(spectra: xr.Dataset, untouched: xr.Dataset, gain: Complex | float = 1.0) -> str:
+    """The largest change of the stack, 2 to 10 mHz, from the untouched one times a true `gain`."""
+    stacks = stack_spectra(spectra), stack_spectra(untouched)
+    if stacks[0] is None or stacks[1] is None:
+        return "no stack"
+    frequency = spectra["frequency"].values
+    found, before = (
+        np.exp(each.spectrum.values[0] - 2j * np.pi * frequency * each.spectrum.values[1])
+        for each in stacks
+    )
+    change = (found / before / gain)[(frequency > 0.002) & (frequency < 0.01)]
+    size, phase = np.nanmax(abs(abs(change) - 1)), np.nanmax(abs(np.angle(change)))
+    stations = f"{int(spectra['used'].sum())} of {int(untouched['used'].sum())} records"
+    return f"{np.isfinite(change).sum()} bands off by up to {size:.0%} and {phase:.2f} rad, {stations}"
+
+
+def main(names: list[str]) -> None:
+    """Print what becomes of each filter and each precursor."""
+    for name in names or EVENTS:
+        folder = SHARED / "records" / name
+        event = event_from_record(read_ndk(folder / "event.ndk").iloc[0], name)
+        event = event.model_copy(update={"units": EVENTS.get(name)})
+        run = partial(changed_spectra, folder, event, earth=real_earth())
+        untouched, shift = run(lambda trace: None), event.require_cmt().centroid_shift
+        cases = [(label, change, 1.0) for label, change in filters()]
+        for share, length in ((0.1, 200), (0.2, 400), (0.3, 200), (0.5, 100), (0.5, 200)):
+            pulses = [Pulse(1 - share, 0, 0), Pulse(share, -length - shift, length)]
+            gain = pulse_spectrum(pulses, untouched["frequency"].values)
+            cases.insert(0, (f"precursor {share:.0%}, {length} s", precursor(share, length, shift), gain))
+        for label, change, gain in cases:
+            try:
+                spectra = run(change)
+            except NoResult as refusal:
+                print(f"{name}, {label}: refused: {refusal.status[:60]}", flush=True)
+                continue
+            kind = "warned" if warnings_of(spectra) else "silent"
+            print(f"{name}, {label}: {kind}: {departure(spectra, untouched, gain)}", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,396 @@
+"""Whether errors cover, and false alarms stay rare, when another earthquake overlaps the records.
+
+    python -m benchmarks.sequences FAMILY [trials] [first seed]
+
+simulated   An ordinary earthquake of Mw 6.5 to 7.8 follows one of 0.1 to 3 times its moment by
+            10 minutes to 12 hours. Half of those lie beside it, on the same paths; the catalogue
+            has their moment 15% wrong and their time 3 s. Half of the records start 300 s before
+            the origin, and the others 6 h. The archive is written and prepared as a user's is.
+alone       The same earthquakes with nothing before them.
+foreshocks  As `simulated`, with 0.5% to 50% of the moment, 1 to 10 minutes before, beside it.
+real        The records of Bougainville 2017 and Illapel 2015 with a copy of themselves added,
+            0.1 to 3 times as large and 10 minutes to 8 hours earlier. The truth is the result
+            without the copy. Needs ../shared.
+catalog     The share of Global CMT's events above 2e18 N m that their neighbours would cost a
+            result. A random sample of those with a large neighbour is simulated with and
+            without its neighbours. Needs ../shared.
+"""
+
+import sys
+import tempfile
+from collections.abc import Callable, Sequence
+from datetime import datetime, timedelta
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy import fft
+
+from telesource.arrays import Array
+from telesource.catalog.cmt_table import nearby
+from telesource.catalog.event import CmtSolution, Event, typical_half_duration
+from telesource.catalog.moment_tensor import (
+    COLUMNS,
+    double_couple,
+    moment_from_magnitude,
+    rotate,
+    total_moment,
+)
+from telesource.catalog.ndk import TABLE_COLUMNS, event_from_record, read_ndk
+from telesource.earth.crust import load_crust
+from telesource.earth.data import EarthStore
+from telesource.earth.modes.cache import cached_modes
+from telesource.earth.modes.model import prem
+from telesource.earth.modes.modes import Modes
+from telesource.earth.paths.corrections import correct_paths
+from telesource.earth.paths.mantle import load_mantle
+from telesource.earth.paths.model import build_path_model
+from telesource.earth.paths.phase_maps import load_phase_maps
+from telesource.errors import NoResult
+from telesource.files import cache_folder
+from telesource.geometry import KM_PER_DEGREE, destination, distance_azimuth
+from telesource.precursor.point_source import PointSource
+from telesource.precursor.settings import PrecursorSettings
+from telesource.precursor.spectra import measure_spectra
+from telesource.precursor.spectra_settings import SpectraSettings
+from telesource.precursor.verdict import judge_event
+from telesource.records.band import LONG
+from telesource.records.holdings import Holdings
+from telesource.records.interference import find_intruders
+from telesource.records.prepare import prepare_records
+from telesource.records.settings import PrepareSettings
+from telesource.records.simulated import SimulatedChannel, write_archive
+from telesource.synthetics.cleaning.clean import clean_records
+from telesource.synthetics.cleaning.prediction import Earth, arrived
+from telesource.synthetics.modesum import Receivers, Source, seismograms
+from telesource.synthetics.onset import soften_onset
+from telesource.synthetics.scenario_network import random_path_errors, random_stations
+from telesource.synthetics.scenario_noise import ambient_noise, station_levels
+from telesource.synthetics.scenario_source import Pulse, pulse_spectrum
+from telesource.tapers import ramp
+from telesource.units import HOUR
+
+SHARED = Path(__file__).parents[2] / "shared"
+ORIGIN = datetime(2020, 1, 1, 12, 0, 7)
+STATIONS = 30
+LEAST_MOMENT = 2e18  # N m
+MARGIN = 2000.0  # s of signal beyond either end of the records, for the filters
+Outcome = dict[str, Any]
+
+
+class Quake(NamedTuple):
+    """What happened, what the catalogue says, and the seed of the errors on its paths."""
+
+    true: Event
+    listed: Event
+    paths: int
+
+
+def draw_event(rng: np.random.Generator, name: str, delay: float, moment: float) -> Event:
+    """An ordinary earthquake anywhere, `delay` s after ORIGIN: strike-slip, or a thrust."""
+    dip, rake = rng.choice([(85, 0), (25, 90)]) + rng.normal(0, [3, 10])
+    place = {
+        "latitude": rng.uniform(-60, 60),
+        "longitude": rng.uniform(-180, 180),
+        "depth_km": rng.uniform(16, 50),
+    }
+    half = typical_half_duration(moment)
+    tensor = tuple(double_couple(rng.uniform(0, 360), min(dip, 90), rake, moment))
+    cmt = CmtSolution(
+        name=name, moment_tensor=tensor, centroid_shift=half, half_duration=half, **place
+    )
+    time = ORIGIN + timedelta(seconds=delay)
+    return Event(id=name, time=time, cmt=cmt, simulated=True, **place)
+
+
+def displaced(rng: np.random.Generator, event: Event, km: float, size: float = 1.0) -> Event:
+    """An event some `km` away, a few km deeper, turned by about 10° and `size` times as large."""
+    cmt = event.require_cmt()
+    where = destination(
+        cmt.latitude, cmt.longitude, rng.uniform(0, 360), rng.rayleigh(km) / KM_PER_DEGREE
+    )
+    place = {
+        "latitude": float(where[0]),
+        "longitude": float(where[1]),
+        "depth_km": max(cmt.depth_km + rng.normal(0, 3), 8.0),
+    }
+    tensor = tuple(size * rotate(cmt.tensor, rng.normal(0, 5, 3)))
+    moved = cmt.model_copy(update={"moment_tensor": tensor, **place})
+    return event.model_copy(update={"cmt": moved, **place})
+
+
+def misreported(rng: np.random.Generator, event: Event) -> Event:
+    """An event with the errors of a catalogue."""
+    wrong = displaced(rng, event, 10.0, rng.lognormal(0, 0.15))
+    cmt = wrong.require_cmt()
+    late = cmt.model_copy(update={"centroid_shift": cmt.centroid_shift + rng.normal(0, 3)})
+    return wrong.model_copy(update={"cmt": late})
+
+
+def draw_sequence(
+    rng: np.random.Generator, delay: float, ratio: float, beside: bool
+) -> tuple[Quake, Quake]:
+    """The event under study, and another of `ratio` times its moment, `delay` s after it."""
+    moment = float(moment_from_magnitude(rng.uniform(6.5, 7.8)))
+    event, seed = draw_event(rng, "EVENT", 0, moment), int(rng.integers(2**31))
+    other = draw_event(rng, "OTHER", delay, ratio * moment)
+    if beside:
+        near = displaced(rng, event, 20.0, ratio)
+        timing = other.require_cmt().model_dump(include={"name", "centroid_shift", "half_duration"})
+        cmt = near.require_cmt().model_copy(update=timing)
+        other = near.model_copy(update={"id": other.id, "time": other.time, "cmt": cmt})
+    return Quake(event, event, seed), Quake(other, misreported(rng, other), seed + (not beside))
+
+
+def catalog_of(events: Sequence[Event]) -> pd.DataFrame:
+    """The events as a CMT table."""
+    rows = []
+    for event in events:
+        cmt = event.require_cmt()
+        centroid = cmt.model_dump(include={"latitude", "longitude", "depth_km"})
+        rows.append(
+            dict.fromkeys(TABLE_COLUMNS, 0.0)
+            | event.model_dump(include={"time", "region", *centroid})
+            | cmt.model_dump(include={"name", "half_duration", "centroid_shift"})
+            | {f"centroid_{name}": value for name, value in centroid.items()}
+            | dict(zip(COLUMNS, cmt.moment_tensor, strict=True))
+            | {"scalar_moment": cmt.scalar_moment, "magnitude": cmt.magnitude}
+        )
+    return pd.DataFrame(rows)
+
+
+def true_motion(modes: Modes, quake: Quake, stations: xr.Dataset, elapsed: Array) -> Array:
+    """Acceleration (station, ZNE, time) `elapsed` s after the quake's origin, with path errors."""
+    cmt = quake.true.require_cmt()
+    places = stations["station_latitude"].values, stations["station_longitude"].values
+    receivers = Receivers.around(cmt.latitude, cmt.longitude, *places)
+    errors = random_path_errors(np.random.default_rng(quake.paths), modes, receivers, 1.0)
+    source = Source(max(cmt.depth_km, 8.0))
+    step = seismograms(
+        modes,
+        source,
+        cmt.tensor,
+        errors.receivers,
+        elapsed,
+        "ZRT",
+        perturbation=errors.perturbation,
+    )
+    size = fft.next_fast_len(len(elapsed) + 100, real=True)
+    frequency = fft.rfftfreq(size, LONG.interval)
+    half = cmt.half_duration
+    gain = errors.gain(frequency)[:, [0, 0, 1]] * ramp(frequency, 0.02, 0.018)
+    gain = gain * pulse_spectrum([Pulse(1, max(cmt.centroid_shift - half, 0), 2 * half)], frequency)
+    shaped = fft.irfft(fft.rfft(soften_onset(step, elapsed), size) * gain, size)
+    up, away, across = shaped[..., : len(elapsed)].swapaxes(0, 1)
+    back = np.radians(np.asarray(receivers.back_azimuth))[:, None]
+    north = np.sin(back) * across - np.cos(back) * away
+    east = -np.cos(back) * across - np.sin(back) * away
+    # A sum of modes rings before P, as the Earth does not.
+    return (
+        np.stack([up, north, east], axis=1) * arrived(quake.true, stations, elapsed - 30)[:, None]
+    )
+
+
+def write_sequence(
+    folder: Path, modes: Modes, quakes: Sequence[Quake], seed: int, start: float, count: int
+) -> None:
+    """An archive of the first quake's verticals and transverses, from `start` s to 6 h."""
+    rng, event = np.random.default_rng(seed), quakes[0].true
+    latitude, longitude = random_stations(rng, count, event.latitude, event.longitude)
+    stations = xr.Dataset(
+        {"station_latitude": ("channel", latitude), "station_longitude": ("channel", longitude)}
+    )
+    elapsed = np.arange(start - MARGIN, 6 * HOUR + MARGIN, LONG.interval)
+    up, north, east = sum(
+        true_motion(modes, each, stations, elapsed - (each.true.time - event.time).total_seconds())
+        for each in quakes
+    ).swapaxes(0, 1)
+    back = np.radians(distance_azimuth(event.latitude, event.longitude, latitude, longitude)[2])
+    across = north * np.sin(back)[:, None] - east * np.cos(back)[:, None]
+    kept = (elapsed >= start) & (elapsed <= 6 * HOUR)
+    for letter, motion in (("Z", up), ("T", across)):
+        levels = station_levels(rng, count, letter != "Z")
+        noisy = motion + ambient_noise(rng, levels, len(elapsed), LONG.interval)
+        channels = (
+            SimulatedChannel(f"S{i}", latitude[i], longitude[i], f"LH{letter}", start, 10.0, trace)
+            for i, trace in enumerate(noisy[:, kept])
+        )
+        write_archive(folder, event.time, channels)
+
+
+def prepared_sequence(
+    modes: Modes, quakes: Sequence[Quake], seed: int, start: float, count: int = STATIONS
+) -> tuple[xr.Dataset, pd.DataFrame]:
+    """The first quake's prepared records, and the catalogue of them all."""
+    catalog = catalog_of([quake.listed for quake in quakes])
+    with tempfile.TemporaryDirectory() as folder:
+        write_sequence(Path(folder), modes, quakes, seed, start, count)
+        holdings = Holdings.of_folder(folder)
+        return prepare_records(holdings, quakes[0].listed, "long", catalog=catalog), catalog
+
+
+def judge(
+    records: xr.Dataset, event: Event, catalog: pd.DataFrame | None, earth: Earth
+) -> xr.Dataset:
+    """The workflow's steps from prepared records to the verdict."""
+    cleaned = clean_records(records, event, catalog, earth)
+    paths = correct_paths(event, records, earth.path_model, earth.crust)
+    source = PointSource.on_paths(event.require_cmt(), earth.modes, paths)
+    spectra = measure_spectra(cleaned, source, SpectraSettings())
+    return judge_event(spectra, event.require_cmt(), source, PrecursorSettings())
+
+
+def outcome(analyse: Callable[[], xr.Dataset], moment: float, shift: float) -> Outcome:
+    """The verdict, and how many stated errors the moment and centroid time are from the truth."""
+    try:
+        result = analyse()
+    except NoResult as refusal:
+        return {"verdict": "refused", "status": refusal.status[:70]}
+    found: Outcome = {"verdict": result["verdict"].item()}
+    for name, truth in (("total_moment", moment), ("centroid_shift", shift)):
+        if name in result:
+            found[name] = round(float((result[name] - truth) / result[f"{name}_error"]), 2)
+    return found
+
+
+def simulated_outcome(modes: Modes, quakes: Sequence[Quake], seed: int, start: float) -> Outcome:
+    """Simulate and analyse the first of some quakes."""
+    event = quakes[0].listed
+
+    def analyse() -> xr.Dataset:
+        records, catalog = prepared_sequence(modes, quakes, seed, start)
+        return judge(records, event, catalog, Earth(modes))
+
+    cmt = quakes[0].true.require_cmt()
+    return outcome(analyse, float(total_moment(cmt.tensor)), cmt.centroid_shift)
+
+
+def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
+    """A number whose logarithm is spread evenly."""
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
+def simulated_trial(family: str, seed: int) -> Outcome:
+    """One sequence of the families `simulated`, `alone` and `foreshocks`."""
+    rng, close = np.random.default_rng(seed), family == "foreshocks"
+    delay = -log_uniform(rng, *((60, 600) if close else (600, 12 * HOUR)))
+    ratio = log_uniform(rng, *((0.005, 0.5) if close else (0.1, 3)))
+    beside, start = close or seed % 2 == 0, -300.0 if seed % 4 < 2 else -6 * HOUR
+    quakes = draw_sequence(rng, delay, ratio, beside)[: 1 if family == "alone" else 2]
+    case = {"delay": round(delay), "ratio": round(ratio, 3), "beside": beside, "start": start}
+    return case | simulated_outcome(prem_modes(), quakes, seed, start)
+
+
+@cache
+def prem_modes() -> Modes:
+    """PREM to 20 mHz."""
+    return cached_modes(prem(), 0.02, cache_folder())
+
+
+@cache
+def real_earth() -> Earth:
+    """The default corrections, from local files alone."""
+    names = ("s40rts", "crust1", "ma2014", "trampert1996")
+    store = EarthStore(SHARED / "earth", urls=dict.fromkeys(names, "no-such-folder"))
+    crust, mantle, maps = load_crust(store), load_mantle(store), load_phase_maps(store)
+    model = build_path_model(prem_modes(), mantle=mantle, crust=crust, phase_maps=maps)
+    return Earth(prem_modes(), model, crust)
+
+
+@cache
+def real_records(name: str) -> tuple[Event, xr.Dataset]:
+    """An event of ../shared with up to 10 h of its records."""
+    folder = SHARED / "records" / name
+    event = event_from_record(read_ndk(folder / "event.ndk").iloc[0], name)
+    settings = PrepareSettings.model_validate({"long": {"after": 10 * HOUR}})
+    return event, prepare_records(Holdings.of_folder(folder), event, "long", settings)
+
+
+def with_copy(
+    records: xr.Dataset, event: Event, delay: float, ratio: float
+) -> tuple[xr.Dataset, xr.Dataset, pd.DataFrame]:
+    """Records with a copy of themselves `delay` s later, without it, and the catalogue of both."""
+    copy = records["motion"].shift(elapsed=round(delay / LONG.interval))
+    end = np.minimum(records["end"], records["end"] + delay)
+    motion = records["motion"].where(records["elapsed"] <= end)
+    short = records["used"] & (end < 35 * records["distance"] + 900)
+    alone = records.assign(
+        motion=motion.where(~short),
+        end=end.assign_attrs(records["end"].attrs),
+        used=(records["used"] & ~short).assign_attrs(records["used"].attrs),
+        reason=records["reason"].where(~short, "the copy ends too soon"),
+    )
+    cmt = event.require_cmt()
+    scaled = cmt.model_copy(update={"name": "COPY", "moment_tensor": tuple(ratio * cmt.tensor)})
+    other = event.model_copy(update={"time": event.time + timedelta(seconds=delay), "cmt": scaled})
+    both = alone.assign(motion=alone["motion"].copy(data=alone["motion"] + ratio * copy.fillna(0)))
+    return both, alone, catalog_of([other, event])
+
+
+def real_trial(seed: int) -> Outcome:
+    """One copy of real records."""
+    rng = np.random.default_rng(seed)
+    name, longest = ("illapel-2015", 2 * HOUR) if seed % 3 == 0 else ("bougainville-2017", 8 * HOUR)
+    delay, ratio = -round(log_uniform(rng, 600, longest), -1), log_uniform(rng, 0.1, 3)
+    event, records = real_records(name)
+    both, alone, catalog = with_copy(records, event, delay, ratio)
+    truth = judge(alone, event, None, real_earth())
+    values = float(truth["total_moment"]), float(truth["centroid_shift"])
+    case = {"event": name, "delay": delay, "ratio": round(ratio, 3)}
+    return case | outcome(lambda: judge(both, event, catalog, real_earth()), *values)
+
+
+def catalog_trials(trials: int, first_seed: int) -> None:
+    """Print the share of Global CMT's large events that would be refused for their neighbours."""
+    table = read_ndk(SHARED / "catalogs" / "gcmt_1976-2023.ndk.gz")
+    large = table[table["scalar_moment"] >= LEAST_MOMENT]
+    tolerance, crowded = PrepareSettings().interference, []
+    for _, row in large.iterrows():
+        event = event_from_record(row).model_copy(update={"simulated": True})
+        others = find_intruders(event, nearby(table, event.time), LONG, 6 * HOUR, tolerance)
+        if any(other.size >= tolerance for other in others):
+            crowded.append((event, others))
+    print(f"{len(crowded)} of {len(large)} events have a large neighbour", flush=True)
+    by_name, lost = table.set_index("name", drop=False), []
+    for index in np.random.default_rng(0).permutation(len(crowded))[first_seed:][:trials]:
+        (event, others), rng = crowded[index], np.random.default_rng(index)
+        quakes = [Quake(event, event, index)]
+        for number, other in enumerate(sorted(others, key=lambda each: -each.size)[:12], 1):
+            true = event_from_record(by_name.loc[other.name])
+            apart = distance_azimuth(true.latitude, true.longitude, event.latitude, event.longitude)
+            quakes.append(Quake(true, misreported(rng, true), index + number * int(apart[0] > 2)))
+        found = simulated_outcome(prem_modes(), quakes, index, -6 * HOUR)
+        refused = found["verdict"] == "refused"
+        if refused:
+            found["alone"] = simulated_outcome(prem_modes(), quakes[:1], index, -6 * HOUR)[
+                "verdict"
+            ]
+        lost.append(refused and found["alone"] != "refused")
+        print(event.id, f"{max(other.size for other in others):.2f}", found, flush=True)
+    part, share = len(crowded) / len(large), np.mean(lost)
+    error = part * np.sqrt(share * (1 - share) / len(lost))
+    print(f"{sum(lost)} of {len(lost)} lost: {part * share:.1%} ± {error:.1%} of all events")
+
+
+def main(family: str, trials: int = 100, first_seed: int = 0) -> None:
+    """Print each trial, and then the rates."""
+    if family == "catalog":
+        return catalog_trials(trials, first_seed)
+    if family not in ("simulated", "alone", "foreshocks", "real"):
+        sys.exit(__doc__)
+    rows = []
+    for seed in range(first_seed, first_seed + trials):
+        rows.append(real_trial(seed) if family == "real" else simulated_trial(family, seed))
+        print(seed, rows[-1], flush=True)
+    table = pd.DataFrame(rows)
+    print(table["verdict"].value_counts().to_dict())
+    for name in ("total_moment", "centroid_shift"):
+        misses = table[name].dropna().abs()
+        print(f"{name}: {(misses <= 2).sum()} of {len(misses)} within two errors")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:2] or [""], *map(int, sys.argv[2:]))
