@@ -37,7 +37,13 @@ from telesource.synthetics.cleaning.prediction import Earth
 from telesource.synthetics.scenario_source import Pulse, pulse_spectrum
 from telesource.units import MILLIHERTZ
 
-EVENTS = {"illapel-2015": None, "bougainville-2017": None, "charlie-gibbs-2015": "m", "loyalty-2017": None}
+EVENTS = {
+    "illapel-2015": None,
+    "bougainville-2017": None,
+    "charlie-gibbs-2015": "m",
+    "loyalty-2017": None,
+}
+PRECURSORS = ((0.1, 200), (0.2, 400), (0.3, 200), (0.5, 100), (0.5, 200))  # share, and length (s)
 Change = Callable[[obspy.Trace], object]
 
 
@@ -54,7 +60,7 @@ def filters() -> Iterator[tuple[str, Change]]:
     """Filters that authors use, with corners in mHz."""
     for kind, corners in (("highpass", (0.3, 0.5, 1, 2, 4)), ("lowpass", (10, 20, 50, 100))):
         for corner in corners:
-            for poles, both in ((2, False), (4, False), (2, True), (4, True)):
+            for poles, both in ((2, False), (4, False), (4, True)):
                 name = f"{kind} {corner:g}, {poles} poles, {'zero phase' if both else 'causal'}"
                 options = {"freq": corner * MILLIHERTZ, "corners": poles, "zerophase": both}
                 yield name, partial(obspy.Trace.filter, type=kind, **options)
@@ -63,10 +69,15 @@ def filters() -> Iterator[tuple[str, Change]]:
         yield f"taper {taper}", partial(multiply, gain=gain)
 
 
-def precursor(share: float, length: float, shift: float) -> Change:
-    """Move a `share` of the moment into a pulse that ends at the origin; `shift` is Δt₁ (s)."""
+def precursor_gain(share: float, length: float, shift: float, frequency: Array) -> Complex:
+    """What moves a `share` of the moment into a pulse that ends at the origin; `shift` is Δt₁."""
     pulses = [Pulse(1 - share, 0, 0), Pulse(share, -length - shift, length)]
-    return partial(multiply, gain=partial(pulse_spectrum, pulses))
+    return pulse_spectrum(pulses, frequency)
+
+
+def precursor(share: float, length: float, shift: float) -> Change:
+    """The same as a change to a trace."""
+    return partial(multiply, gain=partial(precursor_gain, share, length, shift))
 
 
 def changed_spectra(folder: Path, event: Event, change: Change, earth: Earth) -> xr.Dataset:
@@ -78,7 +89,9 @@ def changed_spectra(folder: Path, event: Event, change: Change, earth: Earth) ->
             (copy / "stations").symlink_to(folder / "stations")
         traces = [t for path in (folder / "waveforms").iterdir() for t in obspy.read(path)]
         for index, trace in enumerate(t for t in traces if t.stats.channel.endswith("Z")):
-            trace.data = trace.data - np.mean(trace.data[: round(100 / trace.stats.delta)], dtype=float)
+            trace.data = trace.data - np.mean(
+                trace.data[: round(100 / trace.stats.delta)], dtype=float
+            )
             change(trace)
             trace.write(str(copy / "waveforms" / f"{index}.sac"), "SAC")
         records = prepare_records(Holdings.of_folder(copy), event, "long")
@@ -87,20 +100,14 @@ def changed_spectra(folder: Path, event: Event, change: Change, earth: Earth) ->
     return measure_spectra(clean_records(records, event, None, earth), source, SpectraSettings())
 
 
-def departure(spectra: xr.Dataset, untouched: xr.Dataset, gain: Complex | float = 1.0) -> str:
-    """The largest change of the stack, 2 to 10 mHz, from the untouched one times a true `gain`."""
-    stacks = stack_spectra(spectra), stack_spectra(untouched)
-    if stacks[0] is None or stacks[1] is None:
-        return "no stack"
-    frequency = spectra["frequency"].values
-    found, before = (
-        np.exp(each.spectrum.values[0] - 2j * np.pi * frequency * each.spectrum.values[1])
-        for each in stacks
-    )
-    change = (found / before / gain)[(frequency > 0.002) & (frequency < 0.01)]
-    size, phase = np.nanmax(abs(abs(change) - 1)), np.nanmax(abs(np.angle(change)))
-    stations = f"{int(spectra['used'].sum())} of {int(untouched['used'].sum())} records"
-    return f"{np.isfinite(change).sum()} bands off by up to {size:.0%} and {phase:.2f} rad, {stations}"
+def stack_change(spectra: xr.Dataset, untouched: xr.Dataset, gain: Complex | float) -> Complex:
+    """The stack over the untouched one times a true `gain`, in the bands of 2 to 10 mHz."""
+    frequency, stacked = spectra["frequency"].values, []
+    for stack in map(stack_spectra, (spectra, untouched)):
+        size, delay = stack.spectrum.values if stack else (np.nan, np.nan)
+        stacked.append(np.exp(size - 2j * np.pi * frequency * delay))
+    change = (stacked[0] / stacked[1] / gain)[(frequency > 0.002) & (frequency < 0.01)]
+    return np.asarray(change[np.isfinite(change)])
 
 
 def main(names: list[str]) -> None:
@@ -111,19 +118,25 @@ def main(names: list[str]) -> None:
         event = event.model_copy(update={"units": EVENTS.get(name)})
         run = partial(changed_spectra, folder, event, earth=real_earth())
         untouched, shift = run(lambda trace: None), event.require_cmt().centroid_shift
-        cases = [(label, change, 1.0) for label, change in filters()]
-        for share, length in ((0.1, 200), (0.2, 400), (0.3, 200), (0.5, 100), (0.5, 200)):
-            pulses = [Pulse(1 - share, 0, 0), Pulse(share, -length - shift, length)]
-            gain = pulse_spectrum(pulses, untouched["frequency"].values)
-            cases.insert(0, (f"precursor {share:.0%}, {length} s", precursor(share, length, shift), gain))
-        for label, change, gain in cases:
+        frequency = untouched["frequency"].values
+        cases: list[tuple[str, Change, Complex | float]] = [
+            (f"precursor {size}", precursor(*size, shift), precursor_gain(*size, shift, frequency))
+            for size in PRECURSORS
+        ]
+        for label, change, gain in cases + [(*each, 1.0) for each in filters()]:
             try:
                 spectra = run(change)
             except NoResult as refusal:
-                print(f"{name}, {label}: refused: {refusal.status[:60]}", flush=True)
+                print(f"{name}, {label}: refused: {refusal.status[:50]}", flush=True)
                 continue
-            kind = "warned" if warnings_of(spectra) else "silent"
-            print(f"{name}, {label}: {kind}: {departure(spectra, untouched, gain)}", flush=True)
+            found = stack_change(spectra, untouched, gain)
+            size, phase = (abs(x).max(initial=0) for x in (abs(found) - 1, np.angle(found)))
+            print(
+                f"{name}, {label}: {'warned' if warnings_of(spectra) else 'silent'}:",
+                f"{len(found)} bands, off by up to {size:.0%} and {phase:.2f} rad;",
+                f"{int(spectra['used'].sum())} of {int(untouched['used'].sum())} records",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

@@ -70,7 +70,6 @@ from telesource.synthetics.onset import soften_onset
 from telesource.synthetics.scenario_network import random_path_errors, random_stations
 from telesource.synthetics.scenario_noise import ambient_noise, station_levels
 from telesource.synthetics.scenario_source import Pulse, pulse_spectrum
-from telesource.tapers import ramp
 from telesource.units import HOUR
 
 SHARED = Path(__file__).parents[2] / "shared"
@@ -181,7 +180,7 @@ def true_motion(modes: Modes, quake: Quake, stations: xr.Dataset, elapsed: Array
     size = fft.next_fast_len(len(elapsed) + 100, real=True)
     frequency = fft.rfftfreq(size, LONG.interval)
     half = cmt.half_duration
-    gain = errors.gain(frequency)[:, [0, 0, 1]] * ramp(frequency, 0.02, 0.018)
+    gain = errors.gain(frequency)[:, [0, 0, 1]]
     gain = gain * pulse_spectrum([Pulse(1, max(cmt.centroid_shift - half, 0), 2 * half)], frequency)
     shaped = fft.irfft(fft.rfft(soften_onset(step, elapsed), size) * gain, size)
     up, away, across = shaped[..., : len(elapsed)].swapaxes(0, 1)

@@ -7,7 +7,7 @@ def reasons(records):
     return records["reason"].to_series().to_dict()
 
 
-@pytest.mark.parametrize("channel", ["MXZ", "LYZ", "LPZ", "L1Z"])
+@pytest.mark.parametrize("channel", ["MXZ", "LYZ", "LPZ", "L1Z", "BBZ"])
 def test_a_channel_is_chosen_by_its_unit_and_not_by_its_code(bench, channel):
     for station, units in (("A", "M/S"), ("B", "PA")):
         bench.record(code=f"XX.{station}.S3.{channel}")

@@ -17,6 +17,8 @@ ALIGNMENT_BANDS = 4  # at least, if the records lack the lowest
 NOISE_POWER_ERROR = 0.3
 # The same for what is left of other earthquakes; this error is the same at all stations.
 OTHERS_POWER_ERROR = 0.5
+# Their waves come in a few packets, which give a band no more independent samples than this.
+OTHERS_SAMPLES = 3.0
 # Beyond this ratio of signal to noise, a record counts no more than any other good one.
 AMPLE_SIGNAL = 10.0
 LEAST_FOR_UNWRAPPING = 3
@@ -85,6 +87,9 @@ def compare(
     length = _ratio(energy**2, (window**4).sum(axis=-1, keepdims=True)) * bands.interval
     samples = np.broadcast_to(np.maximum(length * BAND_WIDTH, 1), power.shape)
     expected = _ratio(noise[1] * energy, signal) + passing
+    samples = samples / (
+        1 + _ratio(passing, expected) * np.maximum(samples / OTHERS_SAMPLES - 1, 0)
+    )
     mimicry = bands.cross(left, model) * _ratio(np.ones_like(signal), signal)
     return Comparison(power, expected, correlation, samples, passing, mimicry)
 

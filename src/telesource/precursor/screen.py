@@ -26,7 +26,8 @@ def network_faults(
 ) -> list[str]:
     """For each channel its fault of polarity, gain or timing, or "" if none can be told.
 
-    Only the bands that are `clear` count. The scatter of each component sets its own limits.
+    Only the bands that are `clear` count. The scatter of each component sets its own limits,
+    which so widen for a long rupture, whose size and delay change with azimuth.
     """
     weight = (clear & (frequency < SCREENING_FREQUENCY)).astype(float)
     judged = weight.sum(axis=1) >= LEAST_BANDS
@@ -36,15 +37,11 @@ def network_faults(
     gain = weighted_median((log_amplitude - weighted_median(log_amplitude, weight)).T, weight.T)
     network = weighted_median(delay, weight)
     lag, reverse = _best_lag(frequency, delay - network, weight, settings)
-    # The apparent delay of a long rupture changes with azimuth by as much as its mean.
-    spread = abs(float(np.nanmedian(network)))
-    if spread * SCREENING_FREQUENCY > 1:
-        spread = np.inf
     for letter in np.unique(component):
         peers = judged & (component == letter)
         basis = (peers if peers.sum() >= LEAST_NETWORK else judged).astype(float)
         gain_limit = max(np.log(settings.max_gain_error), _limit(gain, basis))
-        lag_limit = max(settings.max_timing_error, _limit(lag, basis), spread)
+        lag_limit = max(settings.max_timing_error, _limit(lag, basis))
         for index in np.flatnonzero(peers):
             found = ["reversed polarity"] if reverse[index] else []
             if abs(gain[index]) > gain_limit:

@@ -58,6 +58,8 @@ class Traces(NamedTuple):
     """A waveform as large as what is left of other earthquakes in `observed`."""
     start: Array
     end: Array
+    advance: float
+    """How far (s) the records were moved towards their synthetics."""
 
     def weighted(self, weight: Array) -> tuple[Array, Array, Array | None]:
         """`observed`, `synthetic` and `others` under a further window."""
@@ -100,8 +102,6 @@ def measure_spectra(
     delay = round(measure.align(bands, plain.observed, plain.synthetic, held) / band.interval)
     traces = _traces(channels, synthetic, bands, elapsed, delay * band.interval)
     result, reason[rows] = _measure(channels, traces, bands, held, source, settings)
-    for name in ("phase_delay", "first_orbit_phase_delay"):
-        result[name].values += delay * band.interval
     result = result.assign(_shown(plain)).assign_coords(channel=rows)
     result = result.reindex(
         channel=np.arange(len(reason)), fill_value={"usable": False, "first_orbit_usable": False}
@@ -164,7 +164,8 @@ def _traces(
         return bands.low_pass(np.nan_to_num(traces) * window)
 
     others = shaped(advanced["other_left"].values) if "other_left" in channels else None
-    return Traces(elapsed, shaped(advanced["motion"].values), shaped(synthetic), others, start, end)
+    observed = shaped(advanced["motion"].values)
+    return Traces(elapsed, observed, shaped(synthetic), others, start, end, delay)
 
 
 def _measure(
@@ -186,11 +187,15 @@ def _measure(
     weight = density[:, None] * (radiation >= LEAST_RADIATION) * held
     others = channels["other_left"].values if "other_left" in channels else None
     before = noise_before(bands, channels["motion"].values, others, channels["elapsed"].values)
-    noise = choose_noise(before, *noise_during(bands, *traces[1:]))
+    noise = choose_noise(before, *noise_during(bands, *traces[1:6]))
     whole = _whole_record(traces, bands, noise, source, component, settings)
     whole_result = _judge(whole, bands.centres, weight, component, settings)
     orbit, complete = _first_orbit(traces, bands, noise, np.asarray(receivers.distance), component)
     orbit_result = _judge(orbit, bands.centres, weight * complete, component, settings)
+    whole_result, orbit_result = (
+        each._replace(phase_delay=each.phase_delay + traces.advance)
+        for each in (whole_result, orbit_result)
+    )
     reason = _reasons(whole_result, bands.centres, radiation, component, settings)
     drowned = np.median(whole.others / np.maximum(whole.noise, np.finfo(float).tiny), axis=1) > 0.5
     reason[drowned & (reason == NOISY)] = "too much is left of another earthquake"

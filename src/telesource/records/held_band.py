@@ -43,6 +43,7 @@ NARROWEST = 1.8
 USEFUL = {"long": (0.002, 0.02), "body": (0.02, 0.4)}  # Hz
 # A causal low-pass of four poles delays by about this many periods of the FALLING frequency.
 LOWPASS_DELAY = 0.55
+ADVANCE_WARNING = "If that high-pass filter is causal, long periods come early."
 ADVICE = "State it under `prepare.filters`, or supply unfiltered records."
 
 
@@ -96,7 +97,7 @@ def find_held_band(spectra: Sequence[Array], band: Band) -> tuple[Band, list[str
         ]
     if lowest := _highpass(frequency, level, REFERENCE[band.name][0]):
         band = band.within(lowest, np.inf)
-        warnings.append(highpass_warning(lowest))
+        warnings += [highpass_warning(lowest), ADVANCE_WARNING]
     return band, warnings, delay
 
 

@@ -47,6 +47,12 @@ def check_cover(trace: Trace, span: tuple[float, float, str]) -> None:
         raise Rejection(f"the record starts at {trace.start:.0f} s, after the first waves")
 
 
+def check_rate(interval: float, band: Band) -> None:
+    """Reject a record whose samples, `interval` s apart, cannot hold the band."""
+    if interval * band.lowpass > 0.5 * (1 + 1e-3):
+        raise Rejection(f"sampled every {interval:g} s, too slowly for this band")
+
+
 def unbroken(trace: Trace, span: tuple[float, float, str]) -> Trace:
     """The faultless stretch in which the waves of `span` begin. Clipping ends it for good.
 
@@ -76,8 +82,7 @@ def unbroken(trace: Trace, span: tuple[float, float, str]) -> Trace:
 
 def ground_motion(counts: Trace, response: Response, band: Band, arrivals: list[float]) -> Trace:
     """Motion in SI on the band's grid, whose times are multiples of its interval."""
-    if counts.interval * band.lowpass > 0.5 * (1 + 1e-3):
-        raise Rejection(f"sampled every {counts.interval:g} s, too slowly for this band")
+    check_rate(counts.interval, band)
     first = np.ceil(counts.start / band.interval - 1e-6)
     count = int(np.floor(counts.end / band.interval + 1e-6) - first) + 1
 

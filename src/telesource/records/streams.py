@@ -35,11 +35,13 @@ OTHER_INSTRUMENTS = {
     "V": "volumetric strain",
     "W": "wind",
 }
+OLD_BROADBAND = "BB"  # as in BBZ, from before SEED
 
 
 def other_quantity(code: Code) -> str:
     """Why a channel's code rules out ground motion, or "" if it does not."""
-    quantity = OTHER_INSTRUMENTS.get(code.channel[1]) if len(code.channel) == 3 else None
+    is_seed = len(code.channel) == 3 and not code.channel.startswith(OLD_BROADBAND)
+    quantity = OTHER_INSTRUMENTS.get(code.channel[1]) if is_seed else None
     return f"not ground motion: the code {code.channel} stands for {quantity}" if quantity else ""
 
 

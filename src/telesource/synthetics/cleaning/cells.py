@@ -67,8 +67,10 @@ class Cells:
         return np.asarray((spectra.real**2 + spectra.imag**2) @ self.member)
 
     def scaled(self, traces: Array, gain: Complex | Array) -> Array:
-        """Traces with each cell multiplied by a `gain` (frame, band), which varies smoothly."""
-        blend = np.array([np.interp(self.bins, self.centres, row) for row in np.eye(gain.shape[1])])
+        """Traces with each cell multiplied by a `gain` (..., frame, band), which varies smoothly."""
+        blend = np.array(
+            [np.interp(self.bins, self.centres, row) for row in np.eye(gain.shape[-1])]
+        )
         frames = fft.irfft(self.transform(traces) * (gain @ blend), 2 * self.hop) * self.window
         joined = frames[:, 1:, : self.hop] + frames[:, :-1, self.hop :]
         return np.asarray(joined.reshape(len(traces), -1)[:, : traces.shape[-1]])

@@ -25,6 +25,7 @@ from telesource.errors import NoResult
 from telesource.records.band import Band
 from telesource.records.dataset import warnings_of, with_warnings
 from telesource.records.held_band import (
+    ADVANCE_WARNING,
     ADVICE,
     delay_warning,
     highpass_warning,
@@ -84,9 +85,12 @@ def check_filters(
     if ratio is None:
         return records
     plain = _smooth_source(ratio, ())
+    if plain.misfit < LEAST_IMPROVEMENT:
+        return _check_delay(records, plain.delay)
     best = min((_smooth_source(ratio, (each,)) for each in _highpasses()), key=lambda a: a.misfit)
+    # No source explains a high-pass that has shown in the records' own spectrum.
+    any_source = np.inf if ADVANCE_WARNING in warnings_of(records) else _any_source(ratio)
     improves = plain.misfit > max(best.misfit + LEAST_IMPROVEMENT, LEAST_FACTOR * best.misfit)
-    any_source = _any_source(ratio) if improves else 0.0
     if not improves or best.misfit > any_source + 2 * len(ratio.frequency):
         return _check_delay(records, plain.delay)
     if best.filters[0].causal:
@@ -98,6 +102,7 @@ def check_filters(
         if best.misfit < any_source:
             raise NoResult(f"a filter left in the records distorts their phase. {sign} {ADVICE}")
         return with_warnings(records, [f"{sign} That would look like a slow precursor."])
+    records = with_warnings(records, [], instead_of=[ADVANCE_WARNING])
     lowest = pass_band(best.filters, FLAT)[0]
     if lowest > band.held[0]:
         records = with_warnings(

@@ -35,11 +35,12 @@ TINY = 1e-12  # of the mean power of the records
 
 
 class Gains(NamedTuple):
-    """Each field is (earthquake, frame, band)."""
+    """What to subtract of each synthetic, and what then stays."""
 
     gain: Complex
+    """(earthquake, frame, band)"""
     left: Array
-    """The share of the synthetic's power that stays after subtraction: ρ and the error of g."""
+    """The share (earthquake, channel, frame, band) of the synthetic's power that stays."""
 
 
 def usual_coherence(lapse: Array, frequency: Array) -> Array:
@@ -103,7 +104,9 @@ def fit_gains(
             quiet = recorded**2 * noise / expected + TINY
             noise = noise * np.average(ratio, axis=1, weights=quiet, keepdims=True)
         expected = np.maximum(expected, residual / OUTLIER)
-    return Gains(gain[:count], share[:count] + variance[:count])
+    # Where an earthquake rules a channel's residual, that residual is what is left of it.
+    seen = 1 + parts / expected * (np.minimum(ratio, OUTLIER) - 1)
+    return Gains(gain[:count], (share[:, None] * seen)[:count] + variance[:count, None])
 
 
 def _least_squares(

@@ -26,6 +26,8 @@ OCTAVES = ((0.002, 0.004), (0.004, 0.008), (0.008, 0.016))  # Hz
 TESTED = (0.002, 0.01)  # Hz
 # A record is spoilt if what is left of other earthquakes is this share of it in every octave.
 SPOILT = 0.5
+# All are, if it is this share of the typical record: the few that pass then do so by chance.
+ALL_SPOILT = 0.85
 # A cut spares this long after the first Rayleigh wave, for an analysis's own taper (s).
 SPARED = RAYLEIGH_COVER + 600.0
 
@@ -165,13 +167,13 @@ def _reject(
             for corners in (*OCTAVES, TESTED)
         ]
     )
-    spoilt = (shares[:-1].sum(axis=1) > SPOILT).all(axis=0)
+    typical = min(float(np.median(shares[-1].sum(axis=0))), 1.0)
+    spoilt = (shares[:-1].sum(axis=1) > SPOILT).all(axis=0) | (typical > ALL_SPOILT)
     reasons = [
         f"drowned by {intruders[index]}, even after its subtraction" if bad else ""
         for bad, index in zip(spoilt, shares[-1].argmax(axis=0), strict=True)
     ]
     motion = np.where(spoilt[:, None], np.nan, motion)
-    typical = min(float(np.median(shares[-1].sum(axis=0))), 1.0)
     return _changed(channels, motion=motion, used=~spoilt, reason=np.array(reasons)), typical
 
 

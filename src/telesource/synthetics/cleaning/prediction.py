@@ -19,7 +19,7 @@ from telesource.synthetics.onset import soften_onset
 from telesource.tapers import ramp
 
 MAX_FREQUENCY = 0.02  # Hz
-FADE = 0.1  # of the highest frequency: a sum that stops abruptly rings
+FADE = 0.025  # of the highest frequency: a sum that stops abruptly rings
 LEAST_BURIAL = 1.0  # km below the top of firm rock
 RUN_IN = 3000.0  # s before the first time asked for, in which the filters settle
 SITES_AT_ONCE = 50

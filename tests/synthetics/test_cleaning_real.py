@@ -1,0 +1,137 @@
+"""Real records that hold a filter, another earthquake or an unusual source."""
+
+import numpy as np
+import pytest
+
+from benchmarks.left_in import changed_spectra, precursor, precursor_gain, stack_change
+from benchmarks.sequences import with_copy
+from telesource.catalog.cmt_table import nearby
+from telesource.catalog.ndk import read_ndk
+from telesource.earth.paths.corrections import correct_paths
+from telesource.errors import NoResult
+from telesource.precursor.point_source import PointSource
+from telesource.precursor.spectra import measure_spectra
+from telesource.precursor.spectra_settings import SpectraSettings
+from telesource.precursor.stack import stack_spectra
+from telesource.records.band import Band
+from telesource.records.dataset import warnings_of
+from telesource.records.holdings import Holdings
+from telesource.records.prepare import prepare_records
+from telesource.records.settings import PrepareSettings
+from telesource.synthetics.cleaning.clean import clean_records
+from telesource.synthetics.cleaning.prediction import Earth
+from tests.fixtures.records import real_event
+
+VERTICALS = {"exclude": ["*[!Z]"]}
+
+
+@pytest.fixture(scope="module")
+def earth(modes, path_model, crust):
+    return Earth(modes, path_model, crust)
+
+
+@pytest.fixture(scope="module")
+def prepare(shared):
+    def run(name, catalog=None, **settings):
+        event, holdings = real_event(shared, name), Holdings.of_folder(shared / "records" / name)
+        chosen = PrepareSettings(**VERTICALS, **settings)
+        return event, prepare_records(holdings, event, "long", chosen, catalog)
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def measure(earth):
+    def run(event, records):
+        paths = correct_paths(event, records, earth.path_model, earth.crust)
+        source = PointSource.on_paths(event.cmt, earth.modes, paths)
+        return measure_spectra(records, source, SpectraSettings())
+
+    return run
+
+
+def fitted(spectra, event):
+    """The moment over Global CMT's, and the centroid time less Global CMT's (s)."""
+    fit = stack_spectra(spectra).spectrum.between(0, 0.01).estimate().fit
+    return np.exp(fit.log_moment) / event.cmt.scalar_moment, fit.shift - event.cmt.centroid_shift
+
+
+def test_okhotsk_is_measured_inside_its_authors_taper(prepare, earth, measure):
+    event, records = prepare("okhotsk-2008")
+    cleaned = clean_records(records, event, None, earth)
+    spectra = measure(event, cleaned)
+    assert Band.of(cleaned).held == pytest.approx((0.004, 0.011), rel=0.1)
+    assert 0.92 < fitted(spectra, event)[0] < 1.12
+    assert ["not stated" in warning for warning in warnings_of(spectra)] == [True, True]
+
+
+def test_chiapas_is_refused_until_its_filter_is_stated(prepare, earth, measure):
+    with pytest.raises(NoResult, match=r"prepare\.filters"):
+        prepare("chiapas-2017")
+    event, records = prepare("chiapas-2017", filters={"*": {"highpass": 0.002, "lowpass": 0.01}})
+    spectra = measure(event, clean_records(records, event, None, earth))
+    ratio, late = fitted(spectra, event)
+    assert (ratio, late) == (pytest.approx(1, abs=0.1), pytest.approx(0, abs=4))
+    assert warnings_of(spectra) == ()
+    for wrong in ({"passes": 2}, {"poles": 3}):
+        stated = {"*": {"highpass": 0.002, "lowpass": 0.01, **wrong}}
+        with pytest.raises(NoResult, match="filter"):
+            clean_records(prepare("chiapas-2017", filters=stated)[1], event, None, earth)
+
+
+def test_specfems_channels_are_read(prepare):
+    assert prepare("illapel-3d")[1]["used"].sum() == 69
+
+
+def test_loyalty_is_freed_of_the_earthquake_before_it(shared, prepare, earth, measure):
+    """That one's fifth Rayleigh wave lands on the first of this one at every station."""
+    table = read_ndk(shared / "catalogs" / "gcmt_1976-2023.ndk.gz")
+    catalog = nearby(table, real_event(shared, "loyalty-2017").time)
+    event, records = prepare("loyalty-2017", catalog)
+    cleaned = clean_records(records, event, catalog, earth)
+    before, after = (measure(event, each) for each in (records, cleaned))
+    assert "C201711190925A" in after["other_name"].values
+    assert after["used"].sum() >= 70
+    assert abs(fitted(after, event)[1]) < 3.5
+    early = [
+        event.cmt.centroid_shift - stack_spectra(s).spectrum.values[1, 1] for s in (before, after)
+    ]
+    assert abs(early[1]) < 0.6 * early[0]  # at 2.5 mHz
+
+
+def test_a_copy_of_bougainville_an_hour_earlier_changes_nothing_beyond_errors(
+    prepare, earth, measure
+):
+    event, records = prepare("bougainville-2017")
+    both, alone, catalog = with_copy(records, event, -3600, 1.5)
+    true, raw, found = (
+        stack_spectra(measure(event, each)).spectrum.between(0.002, 0.008)
+        for each in (alone, both, clean_records(both, event, catalog, earth))
+    )
+    assert abs(raw.values - true.values)[0].max() > 0.1
+    assert (abs(found.values - true.values) < 2.5 * found.errors).all()
+    assert found.errors[0].max() < 0.1
+
+
+def test_half_the_moment_before_the_origin_survives_screening_and_unwrapping(shared, earth):
+    event = real_event(shared, "charlie-gibbs-2015")
+    shift, folder = event.cmt.centroid_shift, shared / "records" / event.id
+    untouched, changed = (
+        changed_spectra(folder, event, precursor(share, 200, shift), earth) for share in (0, 0.5)
+    )
+    true = precursor_gain(0.5, 200, shift, untouched["frequency"].values)
+    change = stack_change(changed, untouched, true)
+    assert warnings_of(changed) == ()
+    assert changed["used"].sum() >= untouched["used"].sum() - 1
+    assert abs(change - 1).max() < 0.2
+
+
+def test_sumatras_long_rupture_keeps_its_stations_and_its_cycles(prepare, earth, measure):
+    event, records = prepare("sumatra-2004")
+    cleaned = clean_records(records, event, None, earth)
+    spectra = measure(event, cleaned)
+    delay = stack_spectra(spectra).spectrum.between(0, 0.01).values[1]
+    assert warnings_of(cleaned) == ()
+    assert spectra["used"].sum() >= 0.85 * records["used"].sum()
+    assert ((delay > 100) & (delay < 260)).all()
+    assert (np.diff(delay) < 15).all()
