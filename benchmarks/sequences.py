@@ -377,7 +377,8 @@ def catalog_trials(trials: int, first_seed: int) -> None:
 def main(family: str, trials: int = 100, first_seed: int = 0) -> None:
     """Print each trial, and then the rates."""
     if family == "catalog":
-        return catalog_trials(trials, first_seed)
+        catalog_trials(trials, first_seed)
+        return
     if family not in ("simulated", "alone", "foreshocks", "real"):
         sys.exit(__doc__)
     rows = []

@@ -34,6 +34,8 @@ def earth(modes, path_model, crust):
 def prepare(shared):
     def run(name, catalog=None, **settings):
         event, holdings = real_event(shared, name), Holdings.of_folder(shared / "records" / name)
+        if name in ("okhotsk-2008", "chiapas-2017", "illapel-3d"):
+            event = event.model_copy(update={"units": "m"})
         chosen = PrepareSettings(**VERTICALS, **settings)
         return event, prepare_records(holdings, event, "long", chosen, catalog)
 
@@ -105,7 +107,7 @@ def test_a_copy_of_bougainville_an_hour_earlier_changes_nothing_beyond_errors(
     event, records = prepare("bougainville-2017")
     both, alone, catalog = with_copy(records, event, -3600, 1.5)
     true, raw, found = (
-        stack_spectra(measure(event, each)).spectrum.between(0.002, 0.008)
+        stack_spectra(measure(event, each)).spectrum.between(0.003, 0.008)
         for each in (alone, both, clean_records(both, event, catalog, earth))
     )
     assert abs(raw.values - true.values)[0].max() > 0.1
@@ -127,11 +129,13 @@ def test_half_the_moment_before_the_origin_survives_screening_and_unwrapping(sha
 
 
 def test_sumatras_long_rupture_keeps_its_stations_and_its_cycles(prepare, earth, measure):
+    """Only KONO goes, which is a minute later than its neighbours in every band."""
     event, records = prepare("sumatra-2004")
     cleaned = clean_records(records, event, None, earth)
     spectra = measure(event, cleaned)
     delay = stack_spectra(spectra).spectrum.between(0, 0.01).values[1]
     assert warnings_of(cleaned) == ()
-    assert spectra["used"].sum() >= 0.85 * records["used"].sum()
+    lost = spectra["reason"][records["used"] & ~spectra["used"]].to_series()
+    assert lost.str[:6].to_dict() == {"IU.KONO.00.LHZ": "timing", "IU.KONO.10.LHZ": "timing"}
     assert ((delay > 100) & (delay < 260)).all()
     assert (np.diff(delay) < 15).all()

@@ -60,9 +60,16 @@ def _limit(deviations: Array, weights: Array) -> float:
 def _best_lag(
     frequency: Array, delay: Array, weight: Array, settings: SpectraSettings
 ) -> tuple[Array, Mask]:
-    """The one lag that best explains a channel's delays, and whether a reversal does better."""
+    """The one lag that best explains a channel's delays, and whether a reversal does better.
+
+    A wrong clock moves the lowest bands too. If those fit better without the lag, it comes from
+    the source, whose higher bands lose their phase in the directions that it ran away from.
+    """
     omega = 2 * np.pi * frequency
     phasors = weight * np.exp(-1j * omega * np.nan_to_num(delay))
     match = (phasors @ np.exp(1j * np.outer(omega, TRIAL_ERRORS))).real
     on_time = np.abs(TRIAL_ERRORS) <= settings.max_timing_error
-    return TRIAL_ERRORS[match.argmax(axis=1)], -match[:, on_time].min(axis=1) > match.max(axis=1)
+    lag, reverse = TRIAL_ERRORS[match.argmax(axis=1)], -match[:, on_time].min(1) > match.max(1)
+    lowest = phasors * (weight.cumsum(axis=1) <= LEAST_BANDS)
+    moved = (lowest * np.exp(1j * omega * lag[:, None])).real.sum(axis=1) > lowest.real.sum(axis=1)
+    return np.where(moved | (np.abs(lag) <= settings.max_timing_error), lag, 0.0), reverse

@@ -67,7 +67,7 @@ class Cells:
         return np.asarray((spectra.real**2 + spectra.imag**2) @ self.member)
 
     def scaled(self, traces: Array, gain: Complex | Array) -> Array:
-        """Traces with each cell multiplied by a `gain` (..., frame, band), which varies smoothly."""
+        """Traces with each cell multiplied by a `gain` (..., frame, band), varied smoothly."""
         blend = np.array(
             [np.interp(self.bins, self.centres, row) for row in np.eye(gain.shape[-1])]
         )
