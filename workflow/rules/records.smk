@@ -1,6 +1,7 @@
 import re
 
 from telesource.records.holdings import fingerprint
+from telesource.study.second_try import SecondTry
 
 # Both rules below make the same list. An event takes one or the other, by its id.
 GENERATED = "|".join(map(re.escape, study.config.scenarios)) or "(?!)"
@@ -13,6 +14,7 @@ rule fetch_records:
     input:
         event="<results>/events/{id}/event.json",
         window=lambda w: "<results>/events/{id}/window_radial.json" if w.band == "radial" else [],
+        late_arrivals=SecondTry(study, workflow),
     output:
         "<results>/events/{id}/holdings_{band}.json",
     log:
