@@ -1,5 +1,7 @@
 """Real records that hold a filter, another earthquake or an unusual source."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -75,10 +77,15 @@ def test_chiapas_is_refused_until_its_filter_is_stated(prepare, earth, measure):
     ratio, late = fitted(spectra, event)
     assert (ratio, late) == (pytest.approx(1, abs=0.1), pytest.approx(0, abs=4))
     assert warnings_of(spectra) == ()
-    for wrong in ({"passes": 2}, {"poles": 3}):
-        stated = {"*": {"highpass": 0.002, "lowpass": 0.01, **wrong}}
-        with pytest.raises(NoResult, match="filter"):
-            clean_records(prepare("chiapas-2017", filters=stated)[1], event, None, earth)
+
+    def misstated(poles):
+        stated = Band.of(records).left_in[0].model_copy(update={"poles": poles})
+        band = replace(Band.of(records), left_in=(stated,))
+        return clean_records(records.assign_attrs(band.attributes), event, None, earth)
+
+    with pytest.raises(NoResult, match="distorts their phase"):
+        misstated(3)
+    assert "not stated exactly" in warnings_of(misstated(6))[0]
 
 
 def test_specfems_channels_are_read(prepare):

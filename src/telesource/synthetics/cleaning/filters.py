@@ -47,6 +47,8 @@ DELAYS = np.arange(-250.0, 350.0, 1.0)  # s
 SLOPES = np.linspace(-120.0, 80.0, 11)  # of ln amplitude, per Hz
 WIDTHS = np.array([0.0, 8, 14, 20, 28, 40, 60])  # s
 PULSE_TIMES = np.arange(-400.0, 500.0, 10.0)  # s after the catalogue's centroid time
+# Their sum is at most this many times the largest ratio; Sumatra 2004 needs about 2.
+MOST_HIDDEN, STIFF = 2.5, 1000.0
 CORNERS = np.geomspace(0.0002, 0.006, 36)  # Hz
 # A filter must lower χ² by this much and by this factor.
 LEAST_IMPROVEMENT, LEAST_FACTOR = 25.0, 3.0
@@ -55,6 +57,10 @@ FLAT = 0.98  # the gain from which a filter of zero phase does no harm
 LATE = 8.0
 # A low-pass is causal if the records are late by this part of its estimated delay.
 CAUSAL_PART = 0.4
+MISSTATED = (
+    "No brief source explains the records through the stated filter. If that is not stated "
+    "exactly, the error would look like a long rupture or a precursor."
+)
 
 
 class Ratio(NamedTuple):
@@ -91,7 +97,10 @@ def check_filters(
     # No source explains a high-pass that has shown in the records' own spectrum.
     any_source = np.inf if ADVANCE_WARNING in warnings_of(records) else _any_source(ratio)
     improves = plain.misfit > max(best.misfit + LEAST_IMPROVEMENT, LEAST_FACTOR * best.misfit)
-    if not improves or best.misfit > any_source + 2 * len(ratio.frequency):
+    numbers = 2 * len(ratio.frequency)
+    if not improves or best.misfit > any_source + numbers:
+        doubted = band.left_in and plain.misfit > LEAST_FACTOR * numbers
+        records = with_warnings(records, [MISSTATED] if doubted else [])
         return _check_delay(records, plain.delay)
     if best.filters[0].causal:
         corner = (best.filters[0].highpass or 0) / MILLIHERTZ
@@ -99,7 +108,7 @@ def check_filters(
             "Long periods come early, as after a causal high-pass filter of about "
             f"{best.filters[0].poles} poles at {corner:.2g} mHz that is not stated."
         )
-        if best.misfit < any_source:
+        if best.misfit < any_source or band.left_in:
             raise NoResult(f"a filter left in the records distorts their phase. {sign} {ADVICE}")
         return with_warnings(records, [f"{sign} That would look like a slow precursor."])
     records = with_warnings(records, [], instead_of=[ADVANCE_WARNING])
@@ -165,12 +174,16 @@ def _smooth_source(ratio: Ratio, filters: tuple[LeftInFilter, ...]) -> Account:
 
 def _any_source(ratio: Ratio) -> float:
     """The least χ² of pulses of moment that are never negative, for any slope b."""
+    most = MOST_HIDDEN * abs(ratio.value).max()
     pulses = np.exp(-2j * np.pi * np.outer(ratio.frequency, PULSE_TIMES)) / ratio.error[:, None]
     data = ratio.value / ratio.error
     misfits = []
     for slope in SLOPES[SLOPES >= 0]:
         design = pulses * np.exp(slope * ratio.frequency)[:, None]
-        rows, target = np.vstack([design.real, design.imag]), np.r_[data.real, data.imag]
+        # A last unknown, in no band, takes up what the pulses leave of the most moment allowed.
+        rows = np.pad(np.vstack([design.real, design.imag]), [(0, 1), (0, 1)])
+        rows[-1] = STIFF / most
+        target = np.r_[data.real, data.imag, STIFF]
         misfits.append(optimize.nnls(rows, target, maxiter=50 * len(PULSE_TIMES))[1] ** 2)
     return float(min(misfits))
 
