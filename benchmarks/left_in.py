@@ -106,8 +106,8 @@ def stack_change(spectra: xr.Dataset, untouched: xr.Dataset, gain: Complex | flo
     for stack in map(stack_spectra, (spectra, untouched)):
         size, delay = stack.spectrum.values if stack else (np.nan, np.nan)
         stacked.append(size - 2j * np.pi * frequency * delay)
-    change = np.exp(stacked[0] - stacked[1] - np.log(gain + 0j))[(frequency > 0.002) & (frequency < 0.01)]
-    return np.asarray(change[np.isfinite(change)])
+    change = np.exp(stacked[0] - stacked[1] - np.log(gain + 0j))
+    return np.asarray(change[np.isfinite(change) & (frequency > 0.002) & (frequency < 0.01)])
 
 
 def main(names: list[str]) -> None:

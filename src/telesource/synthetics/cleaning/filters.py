@@ -52,6 +52,7 @@ MOST_HIDDEN, STIFF = 2.5, 1000.0
 CORNERS = np.geomspace(0.0002, 0.006, 36)  # Hz
 # A filter must lower χ² by this much and by this factor.
 LEAST_IMPROVEMENT, LEAST_FACTOR = 25.0, 3.0
+DECISIVE_FACTOR = 10.0  # beyond which it is believed even on a source that is not smooth
 FLAT = 0.98  # the gain from which a filter of zero phase does no harm
 # A centroid this much (s) later than the catalogue's is beyond what the two usually differ by.
 LATE = 8.0
@@ -98,7 +99,8 @@ def check_filters(
     any_source = np.inf if ADVANCE_WARNING in warnings_of(records) else _any_source(ratio)
     improves = plain.misfit > max(best.misfit + LEAST_IMPROVEMENT, LEAST_FACTOR * best.misfit)
     numbers = 2 * len(ratio.frequency)
-    if not improves or best.misfit > any_source + numbers:
+    fits = best.misfit < max(any_source + numbers, plain.misfit / DECISIVE_FACTOR)
+    if not (improves and fits):
         doubted = band.left_in and plain.misfit > LEAST_FACTOR * numbers
         records = with_warnings(records, [MISSTATED] if doubted else [])
         return _check_delay(records, plain.delay)
