@@ -15,8 +15,7 @@ from telesource import web
 from telesource.catalog.event import Event
 from telesource.errors import RequestTooLarge, ServiceError
 from telesource.files import decode, read_bytes, write_bytes
-from telesource.location.picks.bulletin import Bulletin
-from telesource.location.picks.choice import choose
+from telesource.location.picks.bulletin import Bulletin, choose
 from telesource.location.picks.quakeml import is_quakeml, parse_quakeml
 from telesource.location.picks.tabular import parse_station_table
 from telesource.location.settings import PickSources
