@@ -75,6 +75,18 @@ def test_an_implosion_is_recovered_and_reported(modes, signal, tmp_path):
     assert len({drawing.name for drawing in draw({"radial": result})}) == 4
 
 
+def test_no_volume_change_stands_beside_its_limit(modes):
+    result = analyse(modes, network(ringing(modes, BOLIVIA.cmt.tensor)))
+    said, limit = finding({"radial": result}), float(result["isotropic_fraction_limit"])
+    assert said.verdict == "no volume change"
+    assert (
+        1.96
+        < (limit - abs(result["isotropic_fraction"])) / result["isotropic_fraction_error"]
+        < 3.2
+    )
+    assert f"{limit:.1%}" in said.limit
+
+
 def test_earthquakes_that_the_catalogue_lacks_count_as_an_error(modes, signal):
     whole = cmt_table(("small", 19, 30.0, 1e-4 * THRUST))
     known, unknown = (
@@ -86,7 +98,8 @@ def test_earthquakes_that_the_catalogue_lacks_count_as_an_error(modes, signal):
 
 
 def test_a_reversed_network_gives_a_warning(modes, signal):
-    assert "polarity" in analyse(modes, network(-signal)).attrs["warnings"]
+    reversed_ = finding({"radial": analyse(modes, network(-signal))})
+    assert "polarity" in " ".join(reversed_.warnings)
     assert "polarity" not in analyse(modes, network(signal)).attrs["warnings"]
 
 

@@ -27,9 +27,10 @@ def typical_duration(moment: float) -> float:
 def impossible_timing(shift: float, duration: float, slack: float = 0.0) -> str:
     """Why no rupture from the origin time has this centroid time and duration τc (s), or "".
 
-    `slack` (s) is how far the origin time itself may be off.
+    A slow precursor makes the centroid early, but also makes the source long. `slack` (s) is how
+    far the origin time itself may be off.
     """
-    if shift < -MOST_EARLY - slack:
+    if shift < -MOST_EARLY - duration / 2 - slack:
         return f"the centroid comes {-shift:.0f} s before the origin time: {ADVICE}"
     if shift > LATEST_DURATIONS * duration + MOST_SILENCE + slack:
         return (
