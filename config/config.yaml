@@ -795,7 +795,7 @@ bodywave:
   min_stations: 5
   # Most records of P, and of SH; the best spread are kept
   max_records: 60
-  # Least rms of a window, over that before the arrival
+  # Least rms of the direct wave or a depth phase, over that before the arrival
   min_signal_to_noise: 2.0
   # Weight of an SH record beside a P record; 0 for P alone
   sh_weight: 0.5
@@ -843,6 +843,12 @@ bodywave:
   depth_step: null
   # Longest rupture sought (s)
   max_duration: null
+  # Weight against moment that comes after the usual duration for the magnitude, where
+  # reverberations pass for source; 0 for none
+  late_penalty: 1.0
+  # The source that is reported; auto takes the point source unless subevents or a line source
+  # predict stations left out better
+  model: auto
   # Most subevents sought
   max_subevents: 8
   # Whether each subevent has its own mechanism or all share one; auto frees them if the records
@@ -877,8 +883,8 @@ bodywave:
         # thickness: null
         #   Thickness; none for the last layer (km)
       # fault_strike: null
-      #   Seek subevents on the nodal plane nearest to this strike, not on the one that fits better
-      #   (degree)
+      #   Seek subevents on the nodal plane nearest to this strike, not on the one that the evidence
+      #   favours (degree)
 
 # The report
 report:

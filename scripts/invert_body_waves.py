@@ -10,5 +10,6 @@ with Job(snakemake) as job:
         job.settings(BodywaveSettings),
         crust=job.read_optional("crust"),
         location=job.read_optional("location"),
+        plates=job.read_optional("plates"),
     )
     job.save(result)

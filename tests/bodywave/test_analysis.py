@@ -14,6 +14,7 @@ from telesource.bodywave.settings import (
 )
 from telesource.catalog.moment_tensor import double_couple, kagan_angle
 from telesource.errors import InputError, NoResult
+from telesource.records.dataset import warnings_of
 from tests.fixtures.bodywave import simulated_event, simulated_records
 
 EVENT = simulated_event(depth=450, plane=(20, 55, 60), moment=1e20)
@@ -68,7 +69,11 @@ def test_neither_the_catalogue_solution_nor_the_order_of_channels_matters(invert
     wrong = {"depth_km": 12.0, "moment_tensor": tuple(double_couple(300, 80, -170, 1e20))}
     event = EVENT.model_copy(update={"cmt": EVENT.cmt.model_copy(update=wrong)})
     again = invert(records.isel(channel=slice(None, None, -1)), event)
-    xr.testing.assert_identical(again.drop_dims("channel"), result.drop_dims("channel"))
+    apart = ["channel", "compared"]
+    xr.testing.assert_equal(again.drop_dims(apart), result.drop_dims(apart))
+    assert not warnings_of(result) and not result["catalog_disagrees"].any()
+    assert again["catalog_disagrees"].values.tolist() == [True, False]
+    assert "differs from the catalogue's beyond their errors: mechanism by" in warnings_of(again)[0]
 
 
 def test_no_catalogue_solution_and_a_listed_depth_far_off_are_no_obstacle(invert):

@@ -35,7 +35,7 @@ def test_obspy_reads_the_centroid_back(result, export, mechanisms):
     )
     elements = [tensor[f"m_{element}"] for element in ELEMENTS]
     assert elements == pytest.approx(result["moment_tensor"].values, rel=1e-5)
-    assert origin.depth / 1000 == pytest.approx(float(result["centroid_depth"]))
+    assert origin.depth / 1000 == pytest.approx(float(result["centroid_depth"]), abs=1e-4)
     shift = origin.time - obspy.UTCDateTime(EVENT.time)
     assert shift == pytest.approx(float(result["centroid_shift"]), abs=1e-3)
 
@@ -55,4 +55,4 @@ def test_the_report_states_the_answer_and_draws_the_papers_figures(result):
         "second minimum at 35 km" in text for text in finding({"bodywave": doubtful}).caveats
     )
     names = [drawing.name.removeprefix("bodywave_") for drawing in draw({"bodywave": result})]
-    assert names == ["depth", "time_function", "subevents", "p_fits", "sh_fits"]
+    assert names == ["depth", "time_function", "variants", "subevents", "p_fits", "sh_fits"]

@@ -5,6 +5,7 @@ rule invert_body_waves:
         records="<results>/events/{id}/records_body.nc",
         travel_times="<results>/earth/travel_times.nc",
         crust=lambda w: [] if study.config.bodywave.choices(w.id).structure else crust_file,
+        plates=lambda w: plates_file if study.maps_plates() else [],
         location=lambda w: study.optional(w, "location", "location.nc"),
     output:
         "<results>/events/{id}/bodywave.nc",

@@ -170,8 +170,8 @@ $defs:
       min_stations: {default: 5, description: Fewest stations that give a result, minimum: 3, type: integer}
       max_records: {default: 60, description: 'Most records of P, and of SH; the best spread are kept',
         minimum: 5, type: integer}
-      min_signal_to_noise: {default: 2.0, description: 'Least rms of a window, over that before the arrival',
-        minimum: 0, type: number}
+      min_signal_to_noise: {default: 2.0, description: 'Least rms of the direct wave or a depth phase,
+          over that before the arrival', minimum: 0, type: number}
       sh_weight: {default: 0.5, description: Weight of an SH record beside a P record; 0 for P alone,
         minimum: 0, type: number}
       highpass:
@@ -242,6 +242,15 @@ $defs:
         - {type: 'null'}
         default: null
         description: Longest rupture sought (s)
+      late_penalty: {default: 1.0, description: 'Weight against moment that comes after the usual duration
+          for the magnitude, where reverberations pass for source; 0 for none', maximum: 5, minimum: 0,
+        type: number}
+      model:
+        default: auto
+        description: The source that is reported; auto takes the point source unless subevents or a line
+          source predict stations left out better
+        enum: [auto, point, line, subevents]
+        type: string
       max_subevents: {default: 8, description: Most subevents sought, maximum: 20, minimum: 1, type: integer}
       mechanisms:
         default: auto
@@ -622,8 +631,8 @@ $defs:
         - {maximum: 360, minimum: 0, type: number}
         - {type: 'null'}
         default: null
-        description: Seek subevents on the nodal plane nearest to this strike, not on the one that fits
-          better (degree)
+        description: Seek subevents on the nodal plane nearest to this strike, not on the one that the
+          evidence favours (degree)
     type: object
   EventService:
     additionalProperties: false

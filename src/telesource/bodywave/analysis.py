@@ -6,11 +6,14 @@ import xarray as xr
 
 from telesource.bodywave import result, selection
 from telesource.bodywave.centroid import Centroid, find_centroid, fit_water
-from telesource.bodywave.problem import Problem
+from telesource.bodywave.choices import other_choices
+from telesource.bodywave.comparison import catalog_variables
+from telesource.bodywave.doubts import doubts
 from telesource.bodywave.resampling import resample
-from telesource.bodywave.rupture import find_subevents
 from telesource.bodywave.scales import DEEPEST, choose_scales, trial_depths
 from telesource.bodywave.settings import BodywaveSettings, Structure
+from telesource.bodywave.solution import Solution, find_solution
+from telesource.bodywave.solution_result import solution_variables
 from telesource.bodywave.spectrum import source_spectrum
 from telesource.bodywave.subevent_result import subevent_variables
 from telesource.bodywave.windows import Hypocentre, apply_overrides, channel_table
@@ -19,10 +22,12 @@ from telesource.earth.crust import PREM_CRUST, crust_at
 from telesource.earth.travel_times.table import TravelTimes
 from telesource.errors import NoResult
 from telesource.records.band import Band
+from telesource.records.dataset import warnings_of, with_warnings
 from telesource.synthetics.bodywaves.layers import RECEIVER_CRUST, Layers
 from telesource.synthetics.bodywaves.teleseismic import Medium
 
 MAX_RESIDUAL = 0.7
+MAX_NOISE = 0.5  # of the windows' energy: the most that is excused as noise
 MAX_MOVES = 3  # of the range of depths, towards a best fit at its end
 EDGE = 10.0  # km
 
@@ -34,8 +39,12 @@ def invert_body_waves(
     settings: BodywaveSettings,
     crust: xr.Dataset | None = None,
     location: xr.Dataset | None = None,
+    plates: xr.Dataset | None = None,
 ) -> xr.Dataset:
-    """Find the centroid and the subevents. Of the catalogue's solution only its size is used."""
+    """Find the centroid and the subevents.
+
+    Of the catalogue's solution only its size is used; the rest is compared with the answer.
+    """
     origin, choices = hypocentre(event, location), settings.choices(event.id)
     layers, structure = _source_layers(choices.structure, crust, origin)
     receiver = settings.receiver_structure
@@ -49,29 +58,50 @@ def invert_body_waves(
     table = channel_table(records, origin, TravelTimes(travel_times), settings)
     apply_overrides(table, choices.stations)
     try:
-        selection.require_coverage(table[table["reason"] == ""], settings)
+        selection.require_stations(table[table["reason"] == ""], settings)
         magnitude = event.cmt.magnitude if event.cmt else selection.rough_magnitude(records, table)
-        problem, centroid = _point_source(records, table, medium, origin, magnitude, settings)
+        centroid = _point_source(records, table, medium, origin, magnitude, settings)
+        problem = centroid.problem
         draws = resample(problem.site, settings.resamples)
-        model = find_subevents(problem, centroid, settings, choices.fault_strike, draws)
-        if (residual := min(centroid.fit.residual, model.rupture.residual)) > MAX_RESIDUAL:
-            raise NoResult(f"no source explains the records: the least residual is {residual:.2f}")
+        others = other_choices(centroid, records, settings.sh_weight)
+        solution = find_solution(
+            centroid, others, origin, plates, choices.fault_strike, settings, draws
+        )
+        _require_fit(solution)
     except NoResult as outcome:
         raise NoResult(outcome.status, result.channel_variables(table)) from None
     given_floor, layers = layers.floor, problem.medium.source
     moho = layers.floor + settings.crust_thickness if settings.crust_thickness else layers.moho
+    answer = solution_variables(solution, origin)
     parts = [
         result.channel_variables(table),
-        result.trace_variables(problem, centroid, model),
+        result.trace_variables(solution),
         result.setting_variables(problem, origin, moho, given_floor),
-        result.centroid_variables(problem, model, origin),
-        result.tensor_variables(centroid, model),
-        subevent_variables(model, origin, moho, draws),
-        source_spectrum(model, origin.shift, draws),
+        result.point_variables(solution, origin),
+        answer,
+        subevent_variables(solution, answer, origin, moho, draws),
+        source_spectrum(solution, origin.shift, draws),
+        catalog_variables(answer, event.cmt),
     ]
-    return xr.merge(parts, compat="equals", join="exact").assign_attrs(
-        structure=structure, hypocentre="listed" if location is None else "relocated"
+    merged = xr.merge(parts, compat="equals", join="exact").assign_attrs(
+        structure=structure,
+        hypocentre="listed" if location is None else "relocated",
+        plate_boundaries="none" if plates is None else "PB2002",
     )
+    return with_warnings(merged, [*warnings_of(records), *doubts(merged)])
+
+
+def _require_fit(solution: Solution) -> None:
+    """Give up unless the point source or the subevents explain what the noise leaves to explain.
+
+    The line source does not count: it has freedom enough to fit a part of anything.
+    """
+    problem = solution.centroid.problem
+    residual = min(solution.centroid.fit.residual, solution.subevents.rupture.residual)
+    variance = problem.windows["weight"] * np.nan_to_num(problem.windows["noise"]) ** 2
+    noise = min(variance @ (problem.taper**2).sum(axis=1), MAX_NOISE)
+    if residual - noise > MAX_RESIDUAL * (1 - noise):
+        raise NoResult(f"no source explains the records: the least residual is {residual:.2f}")
 
 
 def hypocentre(event: Event, location: xr.Dataset | None) -> Hypocentre:
@@ -111,7 +141,7 @@ def _point_source(
     origin: Hypocentre,
     magnitude: float,
     settings: BodywaveSettings,
-) -> tuple[Problem, Centroid]:
+) -> Centroid:
     """Screen the records and search the depths, following the best if it lies at their end."""
     scales = choose_scales(magnitude, Band.of(records), settings)
     reasons, best = table["reason"].copy(), min(origin.depth, DEEPEST)
@@ -121,14 +151,15 @@ def _point_source(
         problem = selection.make_problem(
             records, table, medium, origin.depth, depths[-1], scales, settings
         )
-        problem, guess, best = selection.drop_faulty(problem, depths[::2], table, settings)
+        first = selection.drop_faulty(problem, depths[::2], table, settings)
+        best = first.depth
         above = (
             settings.min_depth is None and medium.source.basement + EDGE < best < depths[0] + EDGE
         )
         below = settings.max_depth is None and best > depths[-1] - EDGE
         if not (above or below):
             break
-    draws = resample(problem.site, settings.resamples)
-    problem, guess, best = fit_water(problem, depths, guess, best, settings.water_range, draws)
-    depths = trial_depths(middle, problem.medium.source.basement, scales, settings)
-    return problem, find_centroid(problem, depths, guess, best, draws)
+    draws = resample(first.problem.site, settings.resamples)
+    first = fit_water(first, depths, settings.water_range, draws)
+    depths = trial_depths(middle, first.problem.medium.source.basement, scales, settings)
+    return find_centroid(first.problem, depths, first.fit, first.depth)

@@ -1,51 +1,80 @@
-"""The centroid depth, with errors from the stations and from the Earth model."""
+"""The depth of the point source, and of the water above it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
 from telesource.arrays import Array
 from telesource.bodywave import point_source
-from telesource.bodywave.point_source import PointFit
+from telesource.bodywave.point_source import PointFit, with_length
 from telesource.bodywave.problem import Problem, Spectra, peak_position, solve
-from telesource.bodywave.resampling import is_better
-from telesource.catalog.moment_tensor import DEVIATORIC_BASIS
-from telesource.synthetics.bodywaves.layers import MANTLE_SPEED, Layers
+from telesource.bodywave.resampling import held_out_change, is_better
+from telesource.bodywave.source import Model, Pulses, Source, stack
+from telesource.catalog.moment_tensor import scalar_moment
 from telesource.synthetics.bodywaves.teleseismic import Medium
 
 BARRIER = 0.01  # of the least residual: a lower ridge does not part two minima
-NEIGHBOURS = 6  # depths on each side that are tried in another Earth
-T_STAR_FACTOR = 0.7
-CRUST_FACTOR, MANTLE_FACTOR = 0.93, 0.98  # on wave speeds
-EXTRA_WATER, WATER_STEP, LEAST_WATER = 0.7, 0.3, 0.1  # km
+WATER_STEP, LEAST_WATER = 0.3, 0.1  # km
 WATER_GAIN = 0.02  # of the residual
 
 
-class Source(NamedTuple):
-    """Depth (km), tensor (N m), centroid time and duration (s), or samples of them."""
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A fit with all that it rests on: its problem, its kernels and its depth (km)."""
 
-    depth: Array
-    tensor: Array
-    time: Array
-    duration: Array
+    problem: Problem
+    fit: PointFit
+    kernels: Spectra
+    depth: float
+
+    @cached_property
+    def start(self) -> float:
+        """The time (s after the origin) from which the time function counts."""
+        return float(self.problem.mean_advance(np.array([self.depth]))[0])
+
+    @property
+    def end(self) -> float:
+        """When the time function ends (s after `start`)."""
+        return float(point_source.triangles(self.problem).ends[len(self.fit.rate) - 1])
+
+    @cached_property
+    def pulses(self) -> Pulses:
+        """The fit in physical units."""
+        return self.pulses_of(self.fit)
+
+    @property
+    def source(self) -> Source:
+        """Its centroid."""
+        return self.pulses.centroid()
+
+    def pulses_of(self, fit: PointFit) -> Pulses:
+        """Another fit at this depth in physical units."""
+        basis, count = point_source.triangles(self.problem), len(fit.rate)
+        tensor = self.problem.tensors(fit.coefficients)
+        return Pulses(
+            centres=self.start + basis.centres[:count],
+            halves=np.full(count, basis.half),
+            tensors=np.outer(fit.rate, tensor),
+            places=np.tile([*fit.offset, self.depth], (count, 1)),
+            moments=fit.rate * max(scalar_moment(tensor), 1.0),
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Centroid:
-    """The best point source at each trial depth, and what the best of all depends on."""
+    """The best point source at each trial depth.
 
+    A shallow, long rupture can look like a deep, short one. So these `fits` may all last as long
+    as is usual, and the rupture's end is only sought at a chosen depth.
+    """
+
+    problem: Problem
     depths: Array
+    starts: Array
+    all_kernels: Spectra
     fits: list[PointFit]
-    kernels: Spectra
-    """Those of the best depth."""
-    start: float
-    """The time (s after the origin) from which that depth's time function counts."""
-    source: Source
-    samples: Source
-    variants: dict[str, Source]
-    length_residuals: Array
 
     @property
     def residuals(self) -> Array:
@@ -59,151 +88,130 @@ class Centroid:
 
     @property
     def fit(self) -> PointFit:
-        """The fit at the best depth."""
-        return self.fits[self.level]
+        """The fit of the best point source."""
+        return self.point.fit
+
+    @cached_property
+    def point(self) -> Point:
+        """The best point source."""
+        kernels, depth = self.all_kernels[self.level], float(self.depths[self.level])
+        fit = point_source.end_rupture(self.problem, kernels, self.fits[self.level])
+        return Point(self.problem, fit, kernels, depth)
 
     @property
     def step(self) -> float:
         """The spacing (km) of the depths around the best."""
         return float(np.gradient(self.depths)[self.level])
 
+    @cached_property
+    def length_residuals(self) -> Array:
+        """The residual at the best depth with 1, 2... triangles."""
+        return point_source.length_curve(self.problem, self.point.kernels, self.fit)[1]
 
-def find_centroid(
-    problem: Problem, depths: Array, guess: PointFit, near: float, draws: Array
-) -> Centroid:
+    def point_at(self, level: int) -> Point:
+        """The point source at one of the depths, with as long a rupture as the best."""
+        if level == self.level:
+            return self.point
+        kernels, start = self.all_kernels[level], with_length(self.fits[level], len(self.fit.rate))
+        fit = point_source.refine(self.problem, kernels, start, rounds=3)
+        return Point(self.problem, fit, kernels, float(self.depths[level]))
+
+
+def find_centroid(problem: Problem, depths: Array, guess: PointFit, near: float) -> Centroid:
     """Search the depths, starting from a `guess` at the depth `near`."""
     starts = problem.mean_advance(depths)
     kernels = problem.kernels(depths, starts)
     first = kernels[np.abs(depths - near).argmin()]
-    guess, lengths = point_source.shorten(
-        problem, first, point_source.refine(problem, first, guess)
-    )
-    fits = point_source.sweep(problem, kernels, guess)
-    level = int(np.argmin([fit.residual for fit in fits]))
-    return Centroid(
-        depths=depths,
-        fits=fits,
-        kernels=kernels[level].copy(),
-        start=float(starts[level]),
-        source=describe(problem, fits[level], depths[level], starts[level]),
-        samples=_resampled(problem, kernels, fits, depths, starts, draws),
-        variants=dict(_variants(problem, depths, level, fits[level], kernels[level])),
-        length_residuals=lengths,
-    )
+    guess = point_source.end_rupture(problem, first, point_source.refine(problem, first, guess))
+    usual = int((point_source.triangles(problem).centres < problem.scales.usual_end).sum())
+    guess = with_length(guess, max(len(guess.rate), usual))
+    return Centroid(problem, depths, starts, kernels, point_source.sweep(problem, kernels, guess))
 
 
-def describe(problem: Problem, fit: PointFit, depth: float, start: float) -> Source:
-    """A fit in physical units."""
-    time, duration = point_source.triangles(problem).moments(fit.rate)
-    tensor = fit.coefficients @ DEVIATORIC_BASIS * problem.scales.moment
-    return Source(np.array(depth), tensor, np.array(start + time), np.array(duration))
+def point_model(centroid: Centroid, draws: Array) -> Model:
+    """The best point source, with its resamplings and its misfit at stations left out."""
+    problem, point, fit = centroid.problem, centroid.point, centroid.fit
+    for_tensor = point_source.tensor_equations(problem, point.kernels, fit)
+    for_rate = point_source.rate_equations(problem, point.kernels, fit)
+    held_out = problem.misfit(fit.synthetic)
+    held_out += held_out_change(problem, *for_tensor, solve)
+    held_out += held_out_change(problem, *for_rate, point_source.solve_rate)
+    samples = stack(_resampled(centroid, draws))
+    lateness = float(problem.lateness(point.end))
+    return Model("point", point.pulses, samples, fit.synthetic, fit.shifts, held_out, lateness)
 
 
-def _resampled(
-    problem: Problem,
-    kernels: Spectra,
-    fits: list[PointFit],
-    depths: Array,
-    starts: Array,
-    draws: Array,
-) -> Source:
-    """Tensor, depth and time function again for each draw of stations."""
+def _resampled(centroid: Centroid, draws: Array) -> Iterator[Source]:
+    """Tensor, depth, time function and place again for each draw of stations, in their order."""
+    problem = centroid.problem
     coefficients, explained = [], []
-    for level, fit in zip(kernels, fits, strict=True):
-        normal, right = point_source.tensor_equations(problem, level, fit)
+    for kernels, fit in zip(centroid.all_kernels, centroid.fits, strict=True):
+        normal, right = point_source.tensor_equations(problem, kernels, fit)
         coefficients.append(solve(np.tensordot(draws, normal, axes=1), draws @ right))
         explained.append((coefficients[-1] * (draws @ right)).sum(axis=1))
-    chosen = np.argmax(explained, axis=0)
-    sources = []
-    for index in map(int, np.unique(chosen)):
-        normal, right = point_source.rate_equations(problem, kernels[index], fits[index])
-        for draw in np.flatnonzero(chosen == index):
-            rate = point_source.solve_rate(
-                np.tensordot(draws[draw], normal, axes=1), draws[draw] @ right
-            )
-            fit = replace(fits[index], coefficients=coefficients[index][draw])
-            if rate.any():
-                size = np.linalg.norm(fits[index].coefficients) / np.linalg.norm(fit.coefficients)
-                fit = replace(fit, coefficients=fit.coefficients * size * rate.sum(), rate=rate)
-            sources.append(describe(problem, fit, depths[index], starts[index]))
-    return Source(*map(np.array, zip(*sources, strict=True)))
+    levels = np.argmax(explained, axis=0)
+    points = {level: centroid.point_at(level) for level in set(levels)}
+    equations = {
+        level: point_source.rate_equations(problem, point.kernels, point.fit)
+        for level, point in points.items()
+    }
+    for draw, (counts, level) in enumerate(zip(draws, levels, strict=True)):
+        (normal, right), fit = equations[level], points[level].fit
+        rate = point_source.solve_rate(np.tensordot(counts, normal, axes=1), counts @ right)
+        offset = point_source.place_of_shifts(problem, fit.shifts, fit.synthetic, counts)
+        drawn = replace(fit, coefficients=coefficients[level][draw], offset=offset)
+        if rate.any():
+            size = np.linalg.norm(fit.coefficients) / np.linalg.norm(drawn.coefficients)
+            drawn = replace(drawn, coefficients=drawn.coefficients * size, rate=rate)
+        yield points[level].pulses_of(drawn).centroid()
 
 
-def _variants(
-    problem: Problem, depths: Array, level: int, fit: PointFit, kernels: Spectra
-) -> Iterator[tuple[str, Source]]:
-    """The solution again under each plausible error of the model, which no resampling shows."""
-    count = len(point_source.triangles(problem).centres)
-    longer = replace(
-        fit, rate=np.pad(fit.rate, (0, min(len(fit.rate) // 2, count - len(fit.rate))))
-    )
-    start = problem.mean_advance(depths[level : level + 1])[0]
-    refit = point_source.refine(problem, kernels, longer)
-    yield "longer rupture allowed", describe(problem, refit, depths[level], start)
-    for name, medium in other_media(problem.medium):
-        nearby = depths[max(level - NEIGHBOURS, 0) : level + NEIGHBOURS + 1]
-        other, refit, depth = refit_in(problem, medium, nearby, fit)
-        yield name, describe(other, refit, depth, other.mean_advance(np.array([depth]))[0])
-
-
-def refit_in(
-    problem: Problem, medium: Medium, depths: Array, fit: PointFit
-) -> tuple[Problem, PointFit, float]:
-    """The best fit, and its depth, in another Earth. The depths move with the sea floor."""
+def refit_in(problem: Problem, medium: Medium, depths: Array, fit: PointFit) -> Point:
+    """The best point source in another Earth. The depths move with the sea floor."""
     other = problem.with_medium(medium)
     depths = depths + medium.source.floor - problem.medium.source.floor
     kernels = other.kernels(depths, other.mean_advance(depths))
     fits = [point_source.refine(other, level, fit, rounds=4) for level in kernels]
     index = int(np.argmin([trial.residual for trial in fits]))
-    return other, fits[index], float(depths[index])
+    return Point(other, fits[index], kernels[index].copy(), float(depths[index]))
 
 
-def fit_water(
-    problem: Problem, depths: Array, guess: PointFit, near: float, reach: float, draws: Array
-) -> tuple[Problem, PointFit, float]:
+def fit_water(first: Point, depths: Array, reach: float, draws: Array) -> Point:
     """Change the water depth by up to `reach` km, if its reverberations clearly ask for it.
 
     A wrong depth spoils every record alike, and would pass for further subevents.
     """
+    problem = first.problem
     medium, layers = problem.medium, problem.medium.source
     if not (layers.first_solid and reach):
-        return problem, guess, near
+        return first
 
-    def trial(extra: float, nearby: Array) -> tuple[Problem, PointFit, float]:
-        return refit_in(problem, replace(medium, source=layers.deepened(extra)), nearby, guess)
+    def trial(extra: float, nearby: Array) -> Point:
+        return refit_in(problem, replace(medium, source=layers.deepened(extra)), nearby, first.fit)
 
-    nearby = np.sort(depths[np.argsort(np.abs(depths - near), kind="stable")[:7]])
+    nearby = np.sort(depths[np.argsort(np.abs(depths - first.depth), kind="stable")[:7]])
     count = max(int(np.ceil(reach / WATER_STEP)), 2)
     extras = np.linspace(-reach, reach, 2 * count + 1)
     extras = extras[extras >= min(LEAST_WATER - layers.floor, 0) - 1e-9]
-    coarse = np.array([trial(extra, nearby[::2])[1].residual for extra in extras])
+    coarse = np.array([trial(extra, nearby[::2]).fit.residual for extra in extras])
     extra = peak_position(extras, -coarse[None], coarse.argmin(axis=0, keepdims=True)).item()
     given, changed = trial(0, nearby), trial(extra, nearby)
-    misfits = (problem.misfit(fit.synthetic) for _, fit, _ in (changed, given))
+    misfits = (problem.misfit(point.fit.synthetic) for point in (changed, given))
     return changed if is_better(next(misfits), next(misfits), WATER_GAIN, draws) else given
 
 
-def other_media(medium: Medium) -> Iterator[tuple[str, Medium]]:
-    """Earths that differ from `medium` by about one standard error of each assumption."""
-    t_p, t_s = medium.t_star_p * T_STAR_FACTOR, medium.t_star_s * T_STAR_FACTOR
-    yield f"t* {1 - T_STAR_FACTOR:.0%} lower", replace(medium, t_star_p=t_p, t_star_s=t_s)
-    layers = medium.source
-    factor = np.where(layers.vp > MANTLE_SPEED, MANTLE_FACTOR, CRUST_FACTOR) ** (layers.vs > 0)
-    slower = Layers(layers.top, layers.vp * factor, layers.vs * factor, layers.density)
-    yield f"crust {1 - CRUST_FACTOR:.0%} slower", replace(medium, source=slower)
-    if layers.first_solid:
-        deeper = layers.deepened(EXTRA_WATER)
-        yield f"water {EXTRA_WATER} km deeper", replace(medium, source=deeper)
-
-
-def second_minimum(residuals: Array) -> tuple[int, slice] | None:
-    """The index of the best minimum that a ridge parts from the least, and its valley."""
+def valleys(residuals: Array, barrier: float = BARRIER) -> Iterator[tuple[int, slice]]:
+    """The minima that a ridge parts from the least, lowest first, and the side each lies on."""
     least = int(residuals.argmin())
     padded = np.concatenate([[np.inf], residuals, [np.inf]])
     minima = np.flatnonzero((residuals < padded[:-2]) & (residuals <= padded[2:]))
     for index in minima[np.argsort(residuals[minima], kind="stable")][1:]:
         low, high = sorted((least, int(index)))
         ridge = low + int(residuals[low : high + 1].argmax())
-        if residuals[ridge] - residuals[index] > BARRIER * residuals[least]:
-            return int(index), slice(ridge, None) if index > least else slice(0, ridge)
-    return None
+        if residuals[ridge] - residuals[index] > barrier * residuals[least]:
+            yield int(index), slice(ridge, None) if index > least else slice(0, ridge)
+
+
+def second_minimum(residuals: Array) -> tuple[int, slice] | None:
+    """The first of the `valleys`, if there is one."""
+    return next(valleys(residuals), None)

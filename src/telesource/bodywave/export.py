@@ -1,25 +1,37 @@
 """A body-wave solution as QuakeML and as CMTSOLUTION."""
 
+import math
 from datetime import timedelta
 
 import xarray as xr
 
 from telesource.catalog.event import Event
 from telesource.catalog.export import Solution, cmtsolution, quakeml
+from telesource.records.dataset import warnings_of
 
 
 def bodywave_quakeml(result: xr.Dataset, event: Event) -> str:
-    """The centroid, which is preferred, then the subevents if there are several."""
+    """The centroid, which is preferred, then the subevents if it is theirs.
+
+    Of several families of solutions each is given, and none is preferred.
+    """
     if result.attrs["status"] != "ok":
         return quakeml(event, [], "bodywave")
-    subevents = [result.isel(subevent=index) for index in range(result.sizes["subevent"])]
-    parts = [_subevent(subevent, event) for subevent in subevents if len(subevents) > 1]
-    return quakeml(event, [_centroid(result, event), *parts], "bodywave")
+    warnings = warnings_of(result)
+    if (count := result.sizes.get("family", 1)) > 1:
+        families = [_family(result.isel(family=index), event) for index in range(count)]
+        return quakeml(event, families, "bodywave", warnings, prefer_first=False)
+    count = result.sizes["subevent"] if result["tensor_is_sum"] else 1
+    parts = [_subevent(result.isel(subevent=index), event) for index in range(count) if count > 1]
+    return quakeml(event, [_centroid(result, event), *parts], "bodywave", warnings)
 
 
 def bodywave_cmtsolution(result: xr.Dataset, event: Event) -> str:
-    """The centroid as one block; nothing for a result with a status."""
-    if result.attrs["status"] != "ok":
+    """The centroid as one block; nothing for a status, or for several families of solutions.
+
+    Programs add up the blocks of such a file, so it cannot hold alternatives.
+    """
+    if result.attrs["status"] != "ok" or result.sizes.get("family", 1) > 1:
         return ""
     hypocentre = Solution(
         event.time + timedelta(seconds=float(result["origin_shift"])),
@@ -31,6 +43,7 @@ def bodywave_cmtsolution(result: xr.Dataset, event: Event) -> str:
 
 
 def _centroid(result: xr.Dataset, event: Event) -> Solution:
+    errors = [result.get(f"centroid_{name}_error", math.nan) for name in ("north", "east")]
     return Solution(
         event.time + timedelta(seconds=float(result["centroid_shift"])),
         float(result["centroid_latitude"]),
@@ -41,6 +54,18 @@ def _centroid(result: xr.Dataset, event: Event) -> Solution:
         tensor=result["moment_tensor"].values,
         tensor_error=result["moment_tensor_error"].values,
         half_duration=float(result["duration"]) / 2,
+        place_error=(float(errors[0]), float(errors[1])),
+    )
+
+
+def _family(family: xr.Dataset, event: Event) -> Solution:
+    return Solution(
+        event.time + timedelta(seconds=float(family["family_shift"])),
+        float(family["family_latitude"]),
+        float(family["family_longitude"]),
+        float(family["family_depth"]),
+        tensor=family["family_tensor"].values,
+        half_duration=float(family["family_duration"]) / 2,
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from telesource.arrays import Array, Mask
-from telesource.bodywave.centroid import Centroid
+from telesource.bodywave.centroid import Point
 from telesource.bodywave.point_source import energy_matrices
 from telesource.bodywave.problem import TINY, Problem, Spectra
 from telesource.bodywave.scales import DEEPEST, EARLY_START
@@ -37,11 +37,11 @@ class Subevent(NamedTuple):
 class FaultGrid:
     """Nodes on a plane through the centroid, `along` its strike and `down` its dip (km).
 
-    Times count from `Centroid.start`, as in the point source's time function.
+    Times count from `Point.start`, as in the point source's time function.
     """
 
     problem: Problem
-    centroid: Centroid
+    centroid: Point
     plane: Plane
     along: Array
     down: Array
@@ -54,7 +54,7 @@ class FaultGrid:
     @cached_property
     def depths(self) -> Array:
         """The depth (km) of each row."""
-        return self.centroid.source.depth + self.down * np.sin(np.radians(self.plane.dip))
+        return self.centroid.depth + self.down * np.sin(np.radians(self.plane.dip))
 
     @cached_property
     def offsets(self) -> Array:
@@ -110,14 +110,14 @@ class FaultGrid:
         return self.kernels[subevent.row] * pulse[:, None]
 
 
-def fault_grid(problem: Problem, centroid: Centroid, plane: Plane) -> FaultGrid:
+def fault_grid(centroid: Point, plane: Plane) -> FaultGrid:
     """A grid that holds a rupture of the usual length in either direction."""
-    scales = problem.scales
+    problem, scales = centroid.problem, centroid.problem.scales
     count = min(int(np.ceil(max(scales.length, MIN_REACH) / scales.strike_step)), MAX_COLUMNS)
     sine = np.sin(np.radians(plane.dip))
     spacing = scales.row_step / max(sine, scales.row_step / scales.strike_step)
     down = spacing * np.arange(-ROWS, ROWS + 1)
-    depths = centroid.source.depth + down * sine
+    depths = centroid.depth + down * sine
     down = down[(depths >= problem.medium.source.basement) & (depths <= DEEPEST)]
     return FaultGrid(
         problem,
@@ -165,11 +165,12 @@ class Scanner:
         shifts: Array,
         mechanism: Array,
         ongoing: Array | None,
+        end: float,
     ) -> Subevent:
         """The best node, time and length for a subevent that does not oppose `mechanism`.
 
         Nor may it oppose the tensors (basis, time) that are `ongoing`. Without those, it has the
-        given mechanism itself.
+        given mechanism itself. It pays for lasting beyond the `end` (s) of the other subevents.
         """
         grid, unit = self.grid, directions(mechanism).astype(np.float32)
         if ongoing is None:
@@ -183,8 +184,11 @@ class Scanner:
             agrees = np.einsum("hrbn,bn->hrn", solution, others) >= CANCELLING * size
             gain = np.einsum("hrbn,hrbn->hrn", solution, right)
             gain *= agrees & (unit @ solution > OPPOSED * size)
-        gain = np.where(grid.allowed, gain.reshape(grid.allowed.shape), -1)
-        half, row, column, sample = np.unravel_index(gain.argmax(), gain.shape)
+        left = (residual[self.used] ** 2).sum() - gain.reshape(grid.allowed.shape)
+        ends = np.maximum(grid.times + grid.half_durations[:, None], end)
+        lateness = grid.problem.lateness(ends).astype(np.float32)[:, None, None]
+        cost = np.where(grid.allowed, left * lateness, np.inf)
+        half, row, column, sample = np.unravel_index(cost.argmin(), cost.shape)
         return Subevent(
             int(row), int(column), float(grid.times[sample]), float(grid.half_durations[half])
         )

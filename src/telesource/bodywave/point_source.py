@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from telesource.arrays import Array, Complex
+from telesource.arrays import Array, Complex, Indices
 from telesource.bodywave.problem import (
     TINY,
     Problem,
@@ -45,30 +45,15 @@ class Triangles(NamedTuple):
     centres: Array
     half: float
 
+    @property
+    def ends(self) -> Array:
+        """When each triangle ends (s)."""
+        return self.centres + self.half
+
     def spectrum(self, rate: Array, frequency: Array) -> Complex:
         """The spectrum of a time function."""
         delays = np.exp(-2j * np.pi * np.outer(self.centres[: len(rate)], frequency))
         return rate @ delays * np.sinc(self.half * frequency) ** 2
-
-    def moments(self, rate: Array) -> tuple[float, float]:
-        """The centroid time and the duration (s) of a time function."""
-        centres = self.centres[: len(rate)]
-        return time_and_duration(centres, np.full(len(rate), self.half), rate)
-
-
-def time_and_duration(centres: Array, halves: Array, moments: Array) -> tuple[float, float]:
-    """The centroid time and duration (s) of a sum of triangles.
-
-    The duration is that of one triangle with the same quartiles, which a faint tail hardly
-    moves, but no more than the whole span.
-    """
-    start, end = (centres - halves)[moments > 0].min(), (centres + halves)[moments > 0].max()
-    time = np.linspace(start, end, 500)
-    shapes = np.maximum(1 - np.abs(time[:, None] - centres) / halves, 0) / halves
-    released = np.cumsum(shapes @ moments)
-    early, late = np.interp([0.25, 0.75], released / released[-1], time)
-    duration = min((late - early) / (1 - np.sqrt(0.5)), end - start)
-    return float(moments @ centres / moments.sum()), float(duration)
 
 
 def triangles(problem: Problem) -> Triangles:
@@ -166,35 +151,74 @@ def _triangle_design(problem: Problem, step: Spectra, count: int) -> NDArray[np.
     first = problem.series(step * problem.triangle(basis.half) * problem.delay(basis.centres[0]))
     stride = round(basis.half / problem.scales.interval)
     samples = np.arange(problem.taper.shape[1]) - stride * np.arange(count)[:, None]
-    return first[:, samples] * problem.taper[:, None]
+    return problem.levelled(first[:, samples] * problem.taper[:, None])
 
 
 def _realign(problem: Problem, spectra: Spectra, fit: PointFit) -> tuple[Array, Array]:
     """New shifts and the offset that they imply. A delay common to all P is the source's own."""
     shifts = problem.align(spectra, -problem.slowness @ fit.offset)
-    free, is_p = np.isnan(problem.given), problem.windows.is_p
-    design = np.column_stack([-problem.slowness, np.ones(len(shifts)), ~is_p])
-    size = (problem.series(spectra) ** 2).sum(axis=1)
-    weight = free * np.minimum(size / (np.median(size) + TINY), 1)
-    weight = weight / np.where(is_p, *STATION_SCATTER) ** 2
-    prior = np.array([problem.scales.length / 2] * 2 + [10.0, STATION_SCATTER[1]]) ** -2.0
-    terms = solve(design.T * weight @ design + np.diag(prior), design.T * weight @ shifts, 0)
-    common = terms[2] if problem.scales.max_shift and free.all() else 0
+    terms = shift_terms(problem, shifts, (problem.series(spectra) ** 2).sum(axis=1))
+    common = terms[2] if problem.scales.max_shift and np.isnan(problem.given).all() else 0
     return shifts - common, terms[:2]
 
 
-def shorten(problem: Problem, kernels: Spectra, fit: PointFit) -> tuple[PointFit, Array]:
-    """The shortest rupture that fits nearly as well as any, and the residual of each length.
+def shift_terms(problem: Problem, shifts: Array, energy: Array, counts: ArrayLike = 1) -> Array:
+    """North and east (km), a common delay and a further one of SH (s), from the shifts.
 
-    Late triangles would otherwise gather moment from noise and from the coda.
+    A source at x from the epicentre is heard p·x sooner, p being the ray's horizontal slowness.
+    Traces whose synthetic has little `energy` count less. `counts` may be draws of the stations.
     """
-    normal, right = (part.sum(axis=0) for part in rate_equations(problem, kernels, fit))
+    is_p = problem.windows.is_p
+    design = np.column_stack([-problem.slowness, np.ones(len(shifts)), ~is_p])
+    weight = np.isnan(problem.given) * np.minimum(energy / (np.median(energy) + TINY), 1)
+    weight = np.multiply(counts, weight / np.where(is_p, *STATION_SCATTER) ** 2)
+    prior = np.array([problem.scales.length / 2] * 2 + [10.0, STATION_SCATTER[1]]) ** -2.0
+    weighted = design.T * weight[..., None, :]
+    return solve(weighted @ design + np.diag(prior), weighted @ shifts, 0)
+
+
+def place_of_shifts(
+    problem: Problem, shifts: Array, synthetic: NDArray[np.float32], counts: ArrayLike = 1
+) -> Array:
+    """The place (km north and east) that the shifts of a synthetic (trace, time) show."""
+    return shift_terms(problem, shifts, (synthetic**2).sum(axis=1), counts)[..., :2]
+
+
+def with_length(fit: PointFit, count: int) -> PointFit:
+    """The fit as a start for a time function of `count` triangles."""
+    rate = np.pad(fit.rate, (0, count))[:count]
+    return replace(fit, rate=rate / rate.sum() if rate.any() else np.full(count, 1 / count))
+
+
+def length_curve(problem: Problem, kernels: Spectra, fit: PointFit) -> tuple[list[Array], Array]:
+    """The time function of 1, 2... triangles for a fit's tensor and shifts, and each residual."""
+    whole = with_length(fit, len(triangles(problem).centres))
+    normal, right = (part.sum(axis=0) for part in rate_equations(problem, kernels, whole))
     rates = [solve_rate(normal[:n, :n], right[:n]) for n in range(1, len(right) + 1)]
     padded = np.array([np.pad(rate, (0, len(right) - len(rate))) for rate in rates])
-    residuals = 1 + ((padded @ normal - 2 * right) * padded).sum(axis=1)
-    enough = int(np.argmax(residuals <= residuals.min() * (1 + DURATION_TOLERANCE) + SETTLED))
-    rate = rates[min(enough + 1, len(rates) - 1)]
-    return (replace(fit, rate=rate / rate.sum()) if rate.sum() else fit), residuals
+    return rates, 1 + ((padded @ normal - 2 * right) * padded).sum(axis=1)
+
+
+def fitting_lengths(problem: Problem, residuals: Array, tolerance: float) -> Indices:
+    """The counts of triangles whose residual, weighed for lateness, is near the least."""
+    costs = residuals * problem.lateness(triangles(problem).ends)
+    return 1 + np.flatnonzero(costs <= costs.min() * (1 + tolerance) + SETTLED)
+
+
+def end_rupture(problem: Problem, kernels: Spectra, fit: PointFit) -> PointFit:
+    """The fit with the shortest rupture that serves nearly as well as any.
+
+    Late triangles would otherwise gather moment from noise, reverberations and later phases.
+    """
+    rates, residuals = length_curve(problem, kernels, fit)
+    enough = fitting_lengths(problem, residuals, DURATION_TOLERANCE)[0]
+    rate = rates[min(enough, len(rates) - 1)]  # one more, in which the rate can fall to zero
+    return refine(problem, kernels, replace(fit, rate=rate / rate.sum())) if rate.any() else fit
+
+
+def cost(problem: Problem, fit: PointFit) -> float:
+    """The residual weighed for lateness, by which ruptures of different lengths compare."""
+    return fit.residual * float(problem.lateness(triangles(problem).ends[len(fit.rate) - 1]))
 
 
 def sweep(problem: Problem, kernels: Spectra, start: PointFit) -> list[PointFit]:

@@ -41,13 +41,18 @@ def phasor(cycles: ArrayLike) -> Spectra:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Windows, and what it takes to predict them. `depth` (km) is the hypocentre's."""
+    """Windows, and what it takes to predict them. `depth` (km) is the hypocentre's.
+
+    With `free_baselines`, each record may have any offset and drift, which are not fitted by the
+    source.
+    """
 
     windows: Windows
     scales: Scales
     medium: Medium
     prepared: Band
     depth: float
+    free_baselines: bool = False
 
     @cached_property
     def size(self) -> int:
@@ -74,7 +79,21 @@ class Problem:
     @cached_property
     def data(self) -> NDArray[np.float32]:
         """The weighted records (trace, time)."""
-        return (self.windows.data * self.gain * self.taper).astype(np.float32)
+        return self.levelled((self.windows.data * self.gain * self.taper).astype(np.float32))
+
+    @cached_property
+    def drifts(self) -> NDArray[np.float32]:
+        """Orthonormal shapes (trace, time, 2) of an offset and a drift, filtered and tapered."""
+        time = self.windows.time + self.windows.lead
+        shapes = self.scales.band.apply(self.prepared.apply([time**0, time], self.scales.interval))
+        return np.linalg.qr(self.taper[..., None] * shapes.T)[0].astype(np.float32)
+
+    def levelled(self, traces: NDArray[np.float32]) -> NDArray[np.float32]:
+        """Tapered traces (trace, ..., time) without whatever a free baseline can stand for."""
+        if not self.free_baselines:
+            return traces
+        rows = traces.reshape(len(traces), -1, traces.shape[-1])
+        return traces - (rows @ self.drifts @ self.drifts.mT).reshape(traces.shape)
 
     @cached_property
     def slowness(self) -> Array:
@@ -96,9 +115,26 @@ class Problem:
         """How far (s) each trace may move."""
         return self.scales.max_shift * np.where(self.windows.is_p, 1, 2)
 
+    def lateness(self, end: ArrayLike) -> Array:
+        """The factor on the residual of a rupture that ends at `end` (s).
+
+            f = exp(κ max(T - 3h, 0) / L)
+
+        T is the end, h the usual half duration for the magnitude, L the length of the windows and
+        κ the setting `late_penalty`. Reverberations near the source reach all stations alike, so
+        that no number of stations averages them out: each second of a free time function takes
+        up about 1/L of them. Late moment counts as source only if it explains more than that.
+        """
+        late = np.maximum(np.subtract(end, self.scales.usual_end), 0)
+        return np.exp(self.scales.late_penalty * late / np.median(self.windows["length"]))
+
     def with_medium(self, medium: Medium) -> Problem:
         """The same records in another Earth."""
         return replace(self, medium=medium)
+
+    def tensors(self, coefficients: Array) -> Array:
+        """Tensors (..., 6) in N m from coefficients of the deviatoric basis."""
+        return coefficients @ DEVIATORIC_BASIS * self.scales.moment
 
     def delay(self, seconds: ArrayLike) -> Spectra:
         """The spectra (..., frequency) of delays."""
@@ -116,7 +152,7 @@ class Problem:
         """Tapered synthetics (trace, ..., time) from their spectra."""
         count = self.taper.shape[1]
         taper = self.taper.reshape(len(self.taper), *[1] * (spectra.ndim - 2), count)
-        return self.series(spectra)[..., :count] * taper
+        return self.levelled(self.series(spectra)[..., :count] * taper)
 
     def transform(self, traces: NDArray[np.float32]) -> Spectra:
         """The adjoint of `windowed`: spectra (trace, frequency) to correlate with synthetics."""

@@ -1,5 +1,7 @@
 """Judging fits by the stations: drawing them with replacement, and leaving some out."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from telesource.arrays import Array, Indices, Mask
@@ -24,6 +26,25 @@ def folds(problem: Problem) -> list[Mask]:
     rank = np.argsort(np.argsort(azimuth, kind="stable"))
     sector = rank * min(SECTORS, len(rank)) // len(rank)
     return [sector[site] % FOLDS == fold for fold in range(min(FOLDS, len(rank)))]
+
+
+def held_out_change(
+    problem: Problem, normal: Array, right: Array, solver: Callable[[Array, Array], Array]
+) -> Array:
+    """How much each trace's misfit grows when a linear fit is made without its fold.
+
+    `normal` and `right` are each trace's normal equations.
+    """
+
+    def misfit(used: Mask, judged: Mask) -> Array:
+        model = solver(normal[used].sum(axis=0), right[used].sum(axis=0))
+        return (normal[judged] @ model - 2 * right[judged]) @ model
+
+    every = np.ones(len(right), dtype=bool)
+    change = -misfit(every, every)
+    for fold in folds(problem):
+        change[fold] += misfit(~fold, fold)
+    return change
 
 
 def margin(residual: float, min_gain: float) -> float:

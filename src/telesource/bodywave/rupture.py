@@ -1,6 +1,8 @@
-"""The choice of fault plane, and the test of whether the mechanism changes (Fig. 11)."""
+"""Subevents on either nodal plane, and the test of whether the mechanism changes (Fig. 11)."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -8,17 +10,20 @@ from scipy.linalg import block_diag
 from telesource.arrays import Array
 from telesource.bodywave import subevents
 from telesource.bodywave.centroid import Centroid
+from telesource.bodywave.choices import Choice
 from telesource.bodywave.fault_grid import DAMPING, FaultGrid, directions, fault_grid
-from telesource.bodywave.problem import Problem, normal_equations, solve
+from telesource.bodywave.point_source import place_of_shifts
+from telesource.bodywave.problem import normal_equations, solve
 from telesource.bodywave.resampling import SIGNIFICANCE, chance, folds, is_better
 from telesource.bodywave.settings import BodywaveSettings
+from telesource.bodywave.source import Model, Pulses, Source, by_own_moment, stack
 from telesource.bodywave.subevents import Rupture, Trial, chosen, solve_tensors
 from telesource.catalog import moment_tensor
 from telesource.catalog.moment_tensor import DEVIATORIC_BASIS, Plane
 
-MISLOCATION = 30.0  # km: how far from its plane errors of the times can put a hypocentre
 FIRST_COUNT = 4  # subevents in the iteration that finds the main mechanism
-BLENDED = 1 / 3  # of the point source's residual: what subevents must remove to overrule it
+BLENDED = 1 / 4  # of the point source's residual: subevents that remove this show a blend
+LATE_FACTOR = 3.0  # on the penalty for late moment, for a shorter and a longer rupture
 CHANGE_ANGLE = 30.0  # degrees: subevents of one fault scatter by less
 CHANGE_SHARE = 0.05  # of the summed moments: a smaller subevent proves no change
 
@@ -31,8 +36,6 @@ class SubeventModel:
     rupture: Rupture
     fixed: bool
     trials: list[Trial]
-    plane_evidence: str
-    """Why this nodal plane and not the other; empty if the records cannot tell."""
     other_grid: FaultGrid
     other_rupture: Rupture
     """As many subevents on the other nodal plane."""
@@ -44,34 +47,59 @@ class SubeventModel:
     mechanism_changes: bool
     tensor_samples: Array
     """(resample, subevent, 6) in N m."""
+    model: Model
 
     @property
     def tensors(self) -> Array:
         """The subevents' tensors (subevent, 6) in N m."""
-        return self.rupture.coefficients @ DEVIATORIC_BASIS * self.grid.problem.scales.moment
+        return self.model.pulses.tensors
+
+
+class Runs(NamedTuple):
+    """For both nodal planes, the grid and the ruptures of 1, 2... subevents on it."""
+
+    grids: list[FaultGrid]
+    ruptures: list[list[Rupture]]
 
     @property
-    def replaces_point(self) -> bool:
-        """Whether the sum describes the event better than the point source does.
+    def misfits(self) -> list[Array]:
+        """Each plane's misfit (trace), as a mean over the counts that both runs reached."""
+        count = min(map(len, self.ruptures))
+        return [np.mean([each.misfit for each in run[:count]], axis=0) for run in self.ruptures]
 
-        When the mechanism changes or the rupture runs far, a point source leans to the part
-        that radiates most.
-        """
-        return self.rupture.residual < (1 - BLENDED) * self.grid.centroid.fit.residual
+    @property
+    def better(self) -> int:
+        """The index of the plane that fits better, however slightly."""
+        return int(np.argmin([misfit.sum() for misfit in self.misfits]))
+
+
+class OtherRupture(NamedTuple):
+    """The subevents under another choice."""
+
+    kind: str
+    name: str
+    grid: FaultGrid
+    rupture: Rupture
+
+    @property
+    def source(self) -> Source:
+        """Their centroid."""
+        return pulses_of(self.grid, self.rupture).centroid()
+
+
+def first_runs(centroid: Centroid, planes: Sequence[Plane], settings: BodywaveSettings) -> Runs:
+    """Iterate on both nodal planes."""
+    limit, gain, fixed = settings.max_subevents, settings.min_gain, settings.mechanisms == "fixed"
+    grids = [fault_grid(centroid.point, plane) for plane in planes]
+    return Runs(grids, [subevents.iterate(grid, fixed, limit, gain) for grid in grids])
 
 
 def find_subevents(
-    problem: Problem,
-    centroid: Centroid,
-    settings: BodywaveSettings,
-    fault_strike: float | None,
-    draws: Array,
+    first: Runs, index: int, settings: BodywaveSettings, draws: Array
 ) -> SubeventModel:
-    """Iterate on both nodal planes, then on the better one with free and with fixed mechanisms."""
+    """Validate the subevents of one plane, with free and with fixed mechanisms."""
     limit, gain = settings.max_subevents, settings.min_gain
-    grids = [fault_grid(problem, centroid, plane) for plane in _planes(problem, centroid, gain)]
-    runs = [subevents.iterate(grid, settings.mechanisms == "fixed", limit, gain) for grid in grids]
-    index, evidence = _choose_plane(grids, runs, fault_strike)
+    grids, runs = first.grids, list(first.ruptures)
     grid, trials = grids[index], {}
     for fixed in (False, True):
         done = fixed == (settings.mechanisms == "fixed")
@@ -81,7 +109,7 @@ def find_subevents(
     mechanism = common.rupture.coefficients.sum(axis=0)
     changes = (
         is_better(free.held_out, common.held_out, gain, draws)
-        and free.rupture.residual < (1 - BLENDED) * centroid.fit.residual
+        and free.rupture.residual < (1 - BLENDED) * grid.centroid.fit.residual
         and _has_outsider(grid, free.rupture, mechanism, draws)
     )
     fixed = {"auto": not changes, "free": False, "fixed": True}[settings.mechanisms]
@@ -90,14 +118,25 @@ def find_subevents(
     if fixed and settings.mechanisms == "auto":
         runs[1 - index] = subevents.iterate(grids[1 - index], True, count, gain)
     rival = subevents.Search(grids[1 - index], fixed).slide(runs[1 - index][:count][-1])
-    if not evidence and is_better(rupture.misfit, rival.misfit, gain, draws):
-        evidence = "its subevents fit better"
+    coefficients = _resampled_coefficients(grid, rupture, fixed, draws)
+    samples = stack(
+        pulses_of(grid, replace(rupture, coefficients=drawn), counts).centroid()
+        for drawn, counts in zip(coefficients, draws, strict=True)
+    )
+    model = Model(
+        name="subevents",
+        pulses=pulses_of(grid, rupture),
+        samples=samples,
+        synthetic=rupture.parts.sum(axis=0),
+        shifts=rupture.shifts,
+        held_out=chosen(trials[fixed]).held_out,
+        lateness=float(grid.problem.lateness(rupture.end)),
+    )
     return SubeventModel(
         grid=grid,
         rupture=rupture,
         fixed=fixed,
         trials=trials[fixed],
-        plane_evidence=evidence,
         other_grid=grids[1 - index],
         other_rupture=_in_order(rival),
         free_residual=float(free.held_out.sum()),
@@ -105,17 +144,63 @@ def find_subevents(
         p_one_mechanism=chance(free.held_out, common.held_out, draws),
         change_chance=change_chances(grid, rupture, mechanism, draws),
         mechanism_changes=changes,
-        tensor_samples=_resampled_tensors(grid, rupture, fixed, draws),
+        tensor_samples=grid.problem.tensors(coefficients),
+        model=model,
     )
 
 
-def _planes(problem: Problem, centroid: Centroid, min_gain: float) -> tuple[Plane, Plane]:
+def pulses_of(grid: FaultGrid, rupture: Rupture, counts: Array | int = 1) -> Pulses:
+    """Subevents in physical units. The grid lies where the shifts of `counts` stations put it."""
+    problem = grid.problem
+    _, _, centres, halves = np.transpose(rupture.subevents)
+    middle = place_of_shifts(problem, rupture.shifts, rupture.parts.sum(axis=0), counts)
+    places = [
+        [*(middle + grid.offsets[each.row, each.column]), grid.depths[each.row]]
+        for each in rupture.subevents
+    ]
+    tensors = problem.tensors(rupture.coefficients)
+    return by_own_moment(grid.centroid.start + centres, halves, tensors, np.array(places))
+
+
+def other_ruptures(
+    found: SubeventModel, choices: Sequence[Choice], min_gain: float, draws: Array
+) -> list[OtherRupture]:
+    """The subevents in other numbers that predict no worse, and settled anew for other records."""
+    return [*_other_counts(found, min_gain, draws), *_settled_anew(found, choices)]
+
+
+def _other_counts(found: SubeventModel, min_gain: float, draws: Array) -> Iterator[OtherRupture]:
+    best = chosen(found.trials)
+    for trial in found.trials:
+        if trial is not best and not is_better(best.held_out, trial.held_out, min_gain, draws):
+            name = f"{len(trial.rupture.subevents)} subevents"
+            yield OtherRupture("count", name, found.grid, _in_order(trial.rupture))
+
+
+def _settled_anew(found: SubeventModel, choices: Sequence[Choice]) -> Iterator[OtherRupture]:
+    """A shorter or longer rupture is one with more or less of a penalty on late moment."""
+    rupture = found.rupture
+    for kind, name, point in choices:
+        problem = point.problem
+        if kind == "duration":
+            factor = LATE_FACTOR if name.startswith("shorter") else 1 / LATE_FACTOR
+            scales = replace(problem.scales, late_penalty=factor * problem.scales.late_penalty)
+            problem = replace(problem, scales=scales)
+        elif kind not in ("band", "baseline"):
+            continue
+        grid = replace(found.grid, problem=problem)
+        search = subevents.Search(grid, found.fixed)
+        settled = search.settle(search.fit(rupture.subevents, rupture.shifts), passes=1)
+        yield OtherRupture(kind, name, grid, _in_order(settled))
+
+
+def main_planes(centroid: Centroid, min_gain: float) -> tuple[Plane, Plane]:
     """The point source's nodal planes or, if it blends mechanisms, those of the main one.
 
     The main one is the sum of the subevents that resemble the largest, in a first iteration.
     """
-    planes = moment_tensor.nodal_planes(centroid.source.tensor)
-    grid = fault_grid(problem, centroid, planes[0])
+    planes = moment_tensor.nodal_planes(centroid.point.source.tensor)
+    grid = fault_grid(centroid.point, planes[0])
     rupture = subevents.iterate(grid, False, FIRST_COUNT, min_gain)[-1]
     if rupture.residual > (1 - BLENDED) * centroid.fit.residual:
         return planes
@@ -123,25 +208,6 @@ def _planes(problem: Problem, centroid: Centroid, min_gain: float) -> tuple[Plan
     alike = moment_tensor.kagan_angle(tensors[:, None], tensors) < CHANGE_ANGLE
     main = alike[np.argmax(alike @ moment_tensor.scalar_moment(tensors))]
     return moment_tensor.nodal_planes(tensors[main].sum(axis=0))
-
-
-def _choose_plane(
-    grids: list[FaultGrid], runs: list[list[Rupture]], fault_strike: float | None
-) -> tuple[int, str]:
-    if fault_strike is not None:
-        likeness = [np.cos(np.radians(grid.plane.strike - fault_strike)) for grid in grids]
-        return int(np.argmax(likeness)), "the settings name it"
-    away = np.array([_hypocentre_off_plane(grid) for grid in grids])
-    if away.max() > MISLOCATION + 2 * away.min():
-        return int(away.argmin()), "it alone holds both hypocentre and centroid"
-    count = min(map(len, runs))
-    return int(np.argmin([sum(r.residual for r in run[:count]) for run in runs])), ""
-
-
-def _hypocentre_off_plane(grid: FaultGrid) -> float:
-    """How far (km) the hypocentre lies off the plane, leaving out its poorly known depth."""
-    normal = moment_tensor.plane_vectors(grid.plane.strike, grid.plane.dip)[2]
-    return float(abs(normal[:2] @ grid.centroid.fit.offset))
 
 
 def _in_order(rupture: Rupture) -> Rupture:
@@ -189,9 +255,8 @@ def _has_outsider(grid: FaultGrid, rupture: Rupture, mechanism: Array, draws: Ar
     return bool((angles > CHANGE_ANGLE).any())
 
 
-def _resampled_tensors(grid: FaultGrid, rupture: Rupture, fixed: bool, draws: Array) -> Array:
+def _resampled_coefficients(grid: FaultGrid, rupture: Rupture, fixed: bool, draws: Array) -> Array:
     normal, right = _equations(grid, rupture)
     mechanism = grid.centroid.fit.coefficients
     equations = zip(np.tensordot(draws, normal, axes=1), draws @ right, strict=True)
-    samples = np.array([solve_tensors(*pair, mechanism, fixed) for pair in equations])
-    return samples @ DEVIATORIC_BASIS * grid.problem.scales.moment
+    return np.array([solve_tensors(*pair, mechanism, fixed) for pair in equations])

@@ -15,7 +15,9 @@ MAX_MAGNITUDE = 8.6  # longer ruptures run into PP at every distance
 DEPTH_REACH = 60.0  # km above and below the hypocentre
 DEEPEST = 750.0  # km
 SHALLOW = 20.0  # km below the basement, where depth phases merge with the direct wave
+LEAST_LOWPASS = 0.04  # Hz: at longer periods the depth phases merge with the direct wave
 MAX_DEPTHS = 400
+USUAL_END = 3.0  # half durations: real durations scatter about 2 by a factor of 1.5
 EARLY_START = 3.0  # s: origin times and the ak135 baseline are wrong by up to this
 
 
@@ -27,10 +29,16 @@ class Scales:
     half_duration: float
     band: Band
     max_duration: float
+    late_penalty: float
     max_shift: float
     length: float
     strike_step: float
     row_step: float
+
+    @property
+    def usual_end(self) -> float:
+        """The time (s) by which most ruptures of this size are over."""
+        return USUAL_END * self.half_duration
 
     @property
     def interval(self) -> float:
@@ -54,6 +62,7 @@ def choose_scales(magnitude: float, prepared: Band, settings: BodywaveSettings) 
         half_duration=half,
         band=_band(half, prepared, settings),
         max_duration=settings.max_duration or 4 * half + 20,
+        late_penalty=settings.late_penalty,
         max_shift=3 + 0.1 * half if settings.max_shift is None else settings.max_shift,
         length=length,
         strike_step=settings.strike_step or max(10.0, 5.0 * round(length / 50)),
@@ -68,6 +77,12 @@ def _band(half_duration: float, prepared: Band, settings: BodywaveSettings) -> B
     if lowpass < 2 * highpass:
         raise InputError(
             f"bodywave: the band from {highpass:g} to {lowpass:g} Hz is narrower than an octave"
+        )
+    highpass, lowpass = max(highpass, prepared.held[0]), min(lowpass, prepared.held[1])
+    if lowpass < max(2 * highpass, min(LEAST_LOWPASS, settings.lowpass or np.inf)):
+        lowest, highest = prepared.held
+        raise NoResult(
+            f"the records hold only {lowest:.3g} to {highest:.3g} Hz, too little for depth phases"
         )
     step = max(1, int(1 / (4 * lowpass * prepared.interval)))
     return Band(prepared.name, step * prepared.interval, highpass, lowpass, prepared.derivative)

@@ -8,12 +8,13 @@ import xarray as xr
 
 from telesource.arrays import Array
 from telesource.bodywave import point_source
+from telesource.bodywave.centroid import Point
 from telesource.bodywave.fault_grid import ROWS
 from telesource.bodywave.point_source import PointFit
 from telesource.bodywave.problem import TINY, Problem
 from telesource.bodywave.scales import Scales
 from telesource.bodywave.settings import BodywaveSettings
-from telesource.bodywave.windows import Windows, cut_windows, reject, screen, weigh
+from telesource.bodywave.windows import Windows, cut_windows, reject, screen, signal_to_noise, weigh
 from telesource.catalog.event import typical_half_duration
 from telesource.catalog.moment_tensor import moment_magnitude
 from telesource.errors import NoResult
@@ -63,9 +64,11 @@ def make_problem(
         slowness, level = np.array([STEEP_SLOWNESS[wave]]), float(flat_depth(deepest))
         return (layers.delay(wave, slowness, level) + layers.delay("SH", slowness, level)).item()
 
-    require_coverage(table[table["reason"] == ""], settings)
+    require_stations(table[table["reason"] == ""], settings)
     windows = cut_windows(records, table, scales, {"P": echo("P"), "SH": echo("SH")})
-    table["signal_to_noise"] = windows.table["signal"] / windows.table["noise"]
+    ratio = signal_to_noise(windows, scales, layers, depth)
+    windows = replace(windows, table=windows.table.assign(signal_to_noise=ratio))
+    table["signal_to_noise"] = windows.table["signal_to_noise"]
     windows = _keep(windows, screen(windows, scales, settings), table, settings)
     longest = float(np.percentile(windows["length"], 75))
     scales = replace(scales, max_duration=min(scales.max_duration, longest))
@@ -77,12 +80,16 @@ def _keep(
 ) -> Windows:
     table.loc[reasons.index, "reason"] = reasons
     windows = windows.subset((reasons == "").to_numpy())
-    require_coverage(windows.table, settings)
+    require_stations(windows.table, settings)
+    if (gap := azimuthal_gap(windows["azimuth"])) > MAX_GAP:
+        raise NoResult(
+            f"stations within {360 - gap:.0f} degrees of azimuth cannot fix a free tensor"
+        )
     return weigh(windows, settings.sh_weight)
 
 
-def require_coverage(rows: pd.DataFrame, settings: BodywaveSettings) -> None:
-    """Give up unless the stations can fix five tensor elements, and test them."""
+def require_stations(rows: pd.DataFrame, settings: BodywaveSettings) -> None:
+    """Give up unless there are enough stations to fix five tensor elements, and test them."""
     count = rows["site"].nunique()
     distances = f"{settings.min_distance:g} to {settings.max_distance:g} degrees"
     if count == 0:
@@ -93,30 +100,29 @@ def require_coverage(rows: pd.DataFrame, settings: BodywaveSettings) -> None:
         raise NoResult(
             f"{few} cannot fix a free tensor; {settings.min_stations} at {distances} are needed"
         )
-    if (gap := azimuthal_gap(rows["azimuth"].to_numpy())) > MAX_GAP:
-        raise NoResult(
-            f"stations within {360 - gap:.0f} degrees of azimuth cannot fix a free tensor"
-        )
 
 
 def drop_faulty(
     problem: Problem, depths: Array, table: pd.DataFrame, settings: BodywaveSettings
-) -> tuple[Problem, PointFit, float]:
-    """Leave out records that a first point source shows to be faulty; give it and its depth."""
+) -> Point:
+    """Leave out records that a first point source shows to be faulty, and give that source."""
     kernels = problem.kernels(depths, problem.mean_advance(depths))
-    fits = [
-        point_source.refine(problem, level, point_source.first_guess(problem, level))
-        for level in kernels
-    ]
-    level = int(np.argmin([fit.residual for fit in fits]))
+    fits = []
+    for kernel in kernels:
+        guess = point_source.first_guess(problem, kernel)
+        guess = point_source.refine(problem, kernel, guess)
+        fits.append(point_source.end_rupture(problem, kernel, guess))
+    level = int(np.argmin([point_source.cost(problem, fit) for fit in fits]))
     fit = fits[level]
     step = fit.coefficients.astype(np.float32) @ kernels[level]
     reasons = _faults(problem, fit, step)
     if (reasons != "").mean() > MAX_FAULTY:
         raise NoResult("no point source explains most of the records")
     windows = _keep(problem.windows, reasons, table, settings)
-    start = replace(fit, shifts=fit.shifts[(reasons == "").to_numpy()])
-    return replace(problem, windows=windows), start, float(depths[level])
+    kept = (reasons == "").to_numpy()
+    problem, depth = replace(problem, windows=windows), depths[level : level + 1]
+    start = replace(fit, shifts=fit.shifts[kept], synthetic=fit.synthetic[kept])
+    return Point(problem, start, problem.kernels(depth, problem.mean_advance(depth))[0], depth[0])
 
 
 def _faults(problem: Problem, fit: PointFit, step: np.ndarray) -> pd.Series:

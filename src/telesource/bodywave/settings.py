@@ -76,7 +76,7 @@ class EventChoices(Settings):
     fault_strike: Strike | None = Field(
         default=None,
         description="Seek subevents on the nodal plane nearest to this strike, not on the one "
-        "that fits better (degree)",
+        "that the evidence favours (degree)",
     )
 
 
@@ -90,7 +90,9 @@ class BodywaveSettings(Settings):
         default=60, ge=5, description="Most records of P, and of SH; the best spread are kept"
     )
     min_signal_to_noise: float = Field(
-        default=2.0, ge=0, description="Least rms of a window, over that before the arrival"
+        default=2.0,
+        ge=0,
+        description="Least rms of the direct wave or a depth phase, over that before the arrival",
     )
     sh_weight: float = Field(
         default=0.5, ge=0, description="Weight of an SH record beside a P record; 0 for P alone"
@@ -144,6 +146,18 @@ class BodywaveSettings(Settings):
     )
     max_duration: float | None = Field(
         default=None, ge=5, le=300, description="Longest rupture sought (s)"
+    )
+    late_penalty: float = Field(
+        default=1.0,
+        ge=0,
+        le=5,
+        description="Weight against moment that comes after the usual duration for the magnitude, "
+        "where reverberations pass for source; 0 for none",
+    )
+    model: Literal["auto", "point", "line", "subevents"] = Field(
+        default="auto",
+        description="The source that is reported; auto takes the point source unless subevents "
+        "or a line source predict stations left out better",
     )
     max_subevents: int = Field(default=8, ge=1, le=20, description="Most subevents sought")
     mechanisms: Literal["auto", "free", "fixed"] = Field(

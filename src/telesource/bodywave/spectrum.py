@@ -4,10 +4,10 @@ import numpy as np
 import xarray as xr
 
 from telesource.arrays import Array, Complex
-from telesource.bodywave.centroid import Centroid
+from telesource.bodywave.centroid import Point
 from telesource.bodywave.point_source import triangles
 from telesource.bodywave.problem import TINY, Problem
-from telesource.bodywave.rupture import SubeventModel
+from telesource.bodywave.solution import Solution
 from telesource.catalog.moment_tensor import total_moment
 from telesource.netcdf import described, error_entries
 from telesource.units import MILLIHERTZ
@@ -17,16 +17,18 @@ MIN_STATIONS = 4
 MAX_ERROR = 0.5  # of the amplitude: beyond it the phase means nothing
 
 
-def source_spectrum(model: SubeventModel, origin_shift: float, draws: Array) -> xr.Dataset:
+def source_spectrum(solution: Solution, origin_shift: float, draws: Array) -> xr.Dataset:
     """∫ Ṁ exp(-iωt) dt as amplitude and delay; NaN outside the band and where it is lost in noise.
 
-    Errors come from the stations and, where subevents fit far better, from their spectrum.
+    Errors come from the stations and, where a finite source predicts better, from its spectrum.
     """
-    problem, centroid = model.grid.problem, model.grid.centroid
+    problem, centroid = solution.centroid.problem, solution.centroid.point
     spectrum, *samples = _measured(problem, centroid, draws)
     variance = np.mean(np.abs(np.array(samples) - spectrum) ** 2, axis=0)
-    if model.replaces_point:
-        variance += np.abs(_of_subevents(model) - spectrum) ** 2
+    if (model := solution.model).name != "point":
+        pulses = model.pulses._replace(centres=model.pulses.centres - centroid.start)
+        of_model = pulses.spectrum(FREQUENCIES) * total_moment(model.source.tensor)
+        variance += np.abs(of_model - spectrum) ** 2
     amplitude, omega = np.abs(spectrum), 2 * np.pi * FREQUENCIES
     error = np.sqrt(variance / 2) / (amplitude + TINY)
     band = problem.scales.band
@@ -48,7 +50,7 @@ def source_spectrum(model: SubeventModel, origin_shift: float, draws: Array) -> 
     )
 
 
-def _measured(problem: Problem, centroid: Centroid, draws: Array) -> Complex:
+def _measured(problem: Problem, centroid: Point, draws: Array) -> Complex:
     """The spectrum (N m) from all stations, then from each draw.
 
     It is the point source's spectrum, plus the stacked residual of the P windows over their
@@ -65,16 +67,7 @@ def _measured(problem: Problem, centroid: Centroid, draws: Array) -> Complex:
     return (fitted + correction) * total_moment(centroid.source.tensor)
 
 
-def _of_subevents(model: SubeventModel) -> Complex:
-    """The spectrum of the subevents' tensors, projected on their sum."""
-    coefficients = model.rupture.coefficients
-    total = coefficients.sum(axis=0)
-    moments = coefficients @ total / np.linalg.norm(total) * model.grid.problem.scales.moment
-    _, _, centre, half = np.transpose(model.rupture.subevents)[..., None]
-    return moments @ (np.sinc(half * FREQUENCIES) ** 2 * np.exp(-2j * np.pi * centre * FREQUENCIES))
-
-
-def _unwrapped(problem: Problem, centroid: Centroid, spectrum: Complex) -> Array:
+def _unwrapped(problem: Problem, centroid: Point, spectrum: Complex) -> Array:
     """The phase on the cycle that the point source's reaches from zero frequency."""
     fine = np.linspace(0.0, float(FREQUENCIES[-1]), 200)
     fitted = np.unwrap(np.angle(triangles(problem).spectrum(centroid.fit.rate, fine)))

@@ -1,55 +1,85 @@
 """The variables of bodywave.nc that describe the subevents."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import xarray as xr
 
 from telesource.arrays import Array
-from telesource.bodywave.relocation import Relocation, relocate, rupture_extent
-from telesource.bodywave.result import position, spread
+from telesource.bodywave.relocation import Extent, Relocation, relocate, rupture_extent
+from telesource.bodywave.result import position
 from telesource.bodywave.rupture import SubeventModel
+from telesource.bodywave.solution import Solution
+from telesource.bodywave.source import EARTH_KINDS, spread, spread_of_variants
 from telesource.bodywave.windows import Hypocentre
 from telesource.catalog import moment_tensor
 from telesource.catalog.moment_tensor import kagan_angle, nodal_planes, scalar_moment
 from telesource.netcdf import Variables, described, error_entries
 
-RATE_SAMPLES = 4  # in each sampling interval
+FEW_DRAWS = 20  # enough to weigh depth against place, in the width of a variant
+CLEAR = 2.0  # standard errors by which a place must differ from the epicentre
 
 
 def subevent_variables(
-    model: SubeventModel, origin: Hypocentre, moho: float, draws: Array
+    solution: Solution, answer: xr.Dataset, origin: Hypocentre, moho: float, draws: Array
 ) -> xr.Dataset:
-    """Each subevent, the rupture that they outline, and the tests behind both."""
-    start = model.grid.centroid.start + origin.shift
+    """Each subevent, the rupture that they outline, and the tests behind both.
+
+    Subevents that predict no better than the point source are not reported: the `answer` is then
+    the only one.
+    """
+    model = solution.subevents
     best, samples = relocate(model.grid, model.rupture, draws)
-    return xr.Dataset(
-        _timing(model, start)
-        | _mechanisms(model)
-        | _places(model, best, samples, origin)
-        | _extent(model, best, samples, moho, draws)
-        | _evidence(model)
+    parts = xr.Dataset(
+        _timing(model, origin) | _mechanisms(model) | _places(model, best, samples, origin)
     )
+    if solution.has_subevents:
+        extent = _extent(solution, best, samples, draws)
+    else:
+        parts = _as_one(parts, answer, solution.plane)
+        extent = {
+            "bottom": (answer["centroid_depth"].item(), answer["centroid_depth_error"].item())
+        }
+    extent["length"] = _from_epicentre(solution, answer, best, extent.get("length"))
+    return parts.assign(_extent_variables(extent, moho) | _evidence(solution))
 
 
-def _timing(model: SubeventModel, start: float) -> Variables:
-    _, _, centre, half = np.transpose(model.rupture.subevents)
-    centre, step = centre + start, model.grid.problem.scales.interval / RATE_SAMPLES
-    time = np.arange(min(0, (centre - half).min()) - step, (centre + half).max() + 2 * step, step)
-    shapes = model.rupture.rates(time - start).T
+def _as_one(parts: xr.Dataset, answer: xr.Dataset, fault: moment_tensor.Plane) -> xr.Dataset:
+    """The whole event in the layout of subevents."""
+    same = {
+        "duration": "duration",
+        "latitude": "centroid_latitude",
+        "longitude": "centroid_longitude",
+        "mechanism_error": "mechanism_error",
+    }
+    for name, whole in (
+        ("tensor", "moment_tensor"),
+        ("moment", "scalar_moment"),
+        ("depth", "centroid_depth"),
+    ):
+        same |= {name: whole, f"{name}_error": f"{whole}_error"}
+    values = {name: answer[whole].values for name, whole in same.items()}
+    values |= _nearest_plane(values["tensor"], fault)._asdict()
+    values |= {"onset": (answer["centroid_shift"] - answer["duration"] / 2).values, "p_common": 1}
+    one = xr.zeros_like(parts.isel(subevent=[0]))
+    for name, value in values.items():
+        one[f"subevent_{name}"].values[0] = value
+    return one
+
+
+def _timing(model: SubeventModel, origin: Hypocentre) -> Variables:
+    pulses = model.model.pulses
+    onset = pulses.centres - pulses.halves + origin.shift
     return described(
         "subevent",
-        subevent_onset=(centre - half, "s", "start of the subevent after the listed origin time"),
-        subevent_duration=(2 * half, "s", "length of the subevent's triangle"),
-    ) | described(
-        "elapsed",
-        elapsed=(time, "s", "time after the listed origin time"),
-        moment_rate=(shapes @ scalar_moment(model.tensors), "N m s-1", "moment rate of subevents"),
+        subevent_onset=(onset, "s", "start of the subevent after the listed origin time"),
+        subevent_duration=(2 * pulses.halves, "s", "length of the subevent's triangle"),
     )
 
 
 def _mechanisms(model: SubeventModel) -> Variables:
     tensors, samples, fault = model.tensors, model.tensor_samples, model.grid.plane
-    normal = moment_tensor.plane_vectors(fault.strike, fault.dip)[2]
-    strike, dip, rake = np.transpose([_nearest_plane(tensor, normal) for tensor in tensors])
+    strike, dip, rake = np.transpose([_nearest_plane(tensor, fault) for tensor in tensors])
     moment = scalar_moment(tensors)
     return described(
         ("subevent", "element"),
@@ -81,7 +111,8 @@ def _mechanisms(model: SubeventModel) -> Variables:
     )
 
 
-def _nearest_plane(tensor: Array, normal: Array) -> moment_tensor.Plane:
+def _nearest_plane(tensor: Array, fault: moment_tensor.Plane) -> moment_tensor.Plane:
+    normal = moment_tensor.plane_vectors(fault.strike, fault.dip)[2]
     return max(
         nodal_planes(tensor),
         key=lambda plane: abs(moment_tensor.plane_vectors(plane.strike, plane.dip)[2] @ normal),
@@ -97,7 +128,7 @@ def _places(
     north, east, depth, delay = (
         (value, spread(others, value)) for value, others in zip(best, samples, strict=True)
     )
-    latitude, longitude = position(origin, best.north, best.east)
+    latitude, longitude = position(origin, *_anchored(model, best).T)
     return described(
         "subevent",
         subevent_along_strike=(along - along[0], "km", "grid place along strike, from the first"),
@@ -111,35 +142,75 @@ def _places(
             "1",
             "whether the subevent lies at the bottom or an end of the grid",
         ),
-        subevent_latitude=(latitude, "degree", "latitude, if the first is at the epicentre"),
-        subevent_longitude=(longitude, "degree", "longitude, if the first is at the epicentre"),
+        subevent_latitude=(latitude, "degree", "latitude of the subevent"),
+        subevent_longitude=(longitude, "degree", "longitude of the subevent"),
     )
 
 
+def _anchored(model: SubeventModel, places: Relocation) -> Array:
+    """The relocated places (subevent, 2) from the epicentre, about the subevents' centroid."""
+    relative = np.column_stack([places.north, places.east])
+    middle = np.average(relative, axis=0, weights=model.model.pulses.moments)
+    return relative - middle + model.model.source.offset
+
+
 def _extent(
-    model: SubeventModel, places: Relocation, place_samples: Relocation, moho: float, draws: Array
-) -> Variables:
-    """Where the fault plane is in doubt, the extent on the other one counts as an error."""
-    centroid, several = model.grid.centroid, len(places.depth) > 1
+    solution: Solution, places: Relocation, place_samples: Relocation, draws: Array
+) -> dict[str, tuple[float, float]]:
+    """Length, width and bottom (km), with errors from the stations and from other choices."""
+    model = solution.subevents
     best, samples = rupture_extent(model.grid, places, place_samples)
-    other = best
-    if several and not model.plane_evidence:
-        other = rupture_extent(
-            model.other_grid, *relocate(model.other_grid, model.other_rupture, draws)
-        )[0]
-    length = width = (np.nan, np.nan)
-    if several:
-        widths = [other.width, best.width + model.grid.dip_step]  # wrong layers move one by a row
-        length = float(best.length), float(spread(samples.length, best.length, [other.length]))
-        width = float(best.width), float(spread(samples.width, best.width, widths))
+    kinds, others = zip(*_other_extents(solution, best, draws[:FEW_DRAWS]), strict=True)
+    error = np.hypot(
+        spread(np.transpose(samples), best), spread_of_variants(np.subtract(others, best), kinds)
+    )
+    extent = dict(zip(Extent._fields, zip(map(float, best), error, strict=True), strict=True))
+    return extent if len(places.depth) > 1 else {"bottom": extent["bottom"]}
+
+
+def _other_extents(solution: Solution, best: Extent, draws: Array) -> Iterator[tuple[str, Extent]]:
+    """The extent under each other choice, and on the other plane if that may be the fault."""
+    model = solution.subevents
+    others = [(other.kind, other.grid, other.rupture) for other in solution.other_ruptures]
+    if not solution.decision.reasons:
+        others.append(("plane", model.other_grid, model.other_rupture))
+    for kind, grid, rupture in others:
+        yield kind, rupture_extent(grid, *relocate(grid, rupture, draws))[0]
+    for kind, _, source, _ in solution.variants:
+        if kind in (*EARTH_KINDS, "depth"):
+            yield (
+                kind,
+                best._replace(bottom=best.bottom + source.depth - solution.model.source.depth),
+            )
+    yield "layers", best._replace(width=best.width + model.grid.dip_step)  # they move one by a row
+
+
+def _from_epicentre(
+    solution: Solution, answer: xr.Dataset, places: Relocation, span: tuple[float, float] | None
+) -> tuple[float, float]:
+    """The least length (km) and its error: the subevents' span, or more if the epicentre says so.
+
+    The rupture began at the epicentre, and reached the centroid or each subevent.
+    """
+    along = moment_tensor.plane_vectors(solution.plane.strike, solution.plane.dip)[0][:2]
+    error = np.hypot(*along * [answer["centroid_north_error"], answer["centroid_east_error"]])
+    reached = solution.model.source.offset[None]
+    if solution.has_subevents:
+        reached = _anchored(solution.subevents, places)
+    length, length_error = span or (0.0, 0.0)
+    gap = np.ptp(np.append(reached @ along, 0)) - np.ptp(reached @ along)
+    if gap > CLEAR * error:
+        return length + gap, float(np.hypot(length_error, error))
+    return span or (np.nan, np.nan)
+
+
+def _extent_variables(extent: dict[str, tuple[float, float]], moho: float) -> Variables:
+    length, width = extent["length"], extent.get("width", (np.nan, np.nan))
+    bottom, bottom_error = extent["bottom"]
     ratio = ratio_error = np.nan
     if width[0] > width[1]:
         ratio = length[0] / width[0]
         ratio_error = float(np.hypot(length[1], ratio * width[1]) / width[0])
-    moves = [variant.depth - centroid.source.depth for variant in centroid.variants.values()]
-    bottom_error = spread(
-        samples.bottom, best.bottom, [other.bottom, *(best.bottom + np.array(moves))]
-    )
     return described(
         (),
         **error_entries("rupture_length", *length, "km", "least length of the rupture"),
@@ -147,7 +218,7 @@ def _extent(
         **error_entries("aspect_ratio", ratio, ratio_error, "1", "ratio of length to width"),
         **error_entries(
             "depth_below_moho",
-            best.bottom - moho,
+            bottom - moho,
             bottom_error,
             "km",
             "depth of the deepest subevent below the Moho",
@@ -155,19 +226,20 @@ def _extent(
     )
 
 
-def _evidence(model: SubeventModel) -> Variables:
+def _evidence(solution: Solution) -> Variables:
+    model, kept = solution.subevents, solution.has_subevents
     grid, trials = model.grid, model.trials
     return described(
         (),
-        residual=(model.rupture.residual, "1", "normalised residual of the subevents"),
-        n_subevents=(np.int32(len(model.tensors)), "1", "number of subevents"),
-        fault_strike=(grid.plane.strike, "degree", "strike of the plane of the grid"),
-        fault_dip=(grid.plane.dip, "degree", "dip of the plane of the grid"),
-        fault_evidence=(model.plane_evidence, "1", "why that plane; empty if either would do"),
+        n_subevents=(np.int32(len(model.tensors) if kept else 1), "1", "number of subevents"),
         other_plane_residual=(model.other_rupture.residual, "1", "residual on the other plane"),
         strike_step=(grid.problem.scales.strike_step, "km", "step of the grid along strike"),
         dip_step=(grid.dip_step, "km", "step of the grid down the dip"),
-        mechanism_changes=(model.mechanism_changes, "1", "whether one mechanism fails to serve"),
+        mechanism_changes=(
+            model.mechanism_changes and kept,
+            "1",
+            "whether one mechanism fails to serve",
+        ),
         mechanisms_fixed=(model.fixed, "1", "whether these subevents were given one mechanism"),
         free_residual=(
             model.free_residual,

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +47,11 @@ class Rupture:
         """The normalised residual of all traces."""
         return float(self.misfit.sum())
 
+    @property
+    def end(self) -> float:
+        """When the last subevent ends (s)."""
+        return _end(self.subevents)
+
     def rates(self, time: Array) -> Array:
         """The unit triangles (subevent, time) in 1/s."""
         _, _, centre, half = np.reshape(self.subevents, (-1, 4)).T[..., None]
@@ -60,11 +65,17 @@ class Rupture:
         return bool((together & (unit @ unit.T < CANCELLING)).any())
 
 
+def _end(subevents: Iterable[Subevent]) -> float:
+    return max((subevent.time + subevent.half_duration for subevent in subevents), default=0.0)
+
+
 class Trial(NamedTuple):
     """A rupture, and each trace's misfit when its station had no part in the fit."""
 
     rupture: Rupture
     held_out: Array
+    cost: Array
+    """The same, weighed for the lateness of the rupture's end."""
     accepted: bool
 
 
@@ -218,15 +229,17 @@ class Search:
         """The best subevent to add to a rupture, or to put in the place of one."""
         kept = np.arange(len(rupture.subevents)) != without
         left = self.problem.data - rupture.parts[kept].sum(axis=0)
+        end = _end(compress(rupture.subevents, kept))
         if self.fixed:
             total = rupture.coefficients.sum(axis=0)
             mechanism = total if total.any() else self.point.coefficients
-            return self.scanner.best(left, rupture.shifts, mechanism, None)
+            return self.scanner.best(left, rupture.shifts, mechanism, None, end)
         ongoing = rupture.coefficients[kept].T @ rupture.rates(self.grid.times)[kept]
-        return self.scanner.best(left, rupture.shifts, self.point.coefficients, ongoing)
+        return self.scanner.best(left, rupture.shifts, self.point.coefficients, ongoing, end)
 
     def _cost(self, rupture: Rupture) -> float:
-        return float(rupture.misfit[self.used].sum()) + rupture.cancels
+        residual = rupture.misfit[self.used].sum()
+        return float(residual * self.problem.lateness(rupture.end)) + rupture.cancels
 
 
 def iterate(grid: FaultGrid, fixed: bool, limit: int, min_gain: float) -> list[Rupture]:
@@ -260,10 +273,11 @@ def validate(
             held_out[~search.used] = grown.misfit[~search.used]
         last = chosen(trials) if trials else None
         added = len(trials) + 1 - len(last.rupture.subevents) if last else 0
+        cost = held_out * grid.problem.lateness(rupture.end)
         accepted = not last or (
-            is_better(held_out, last.held_out, added * min_gain, draws) and not rupture.cancels
+            is_better(cost, last.cost, added * min_gain, draws) and not rupture.cancels
         )
-        trials.append(Trial(rupture, held_out, accepted))
+        trials.append(Trial(rupture, held_out, cost, accepted))
         if added >= PATIENCE and not accepted:
             break
     return trials

@@ -18,6 +18,7 @@ from telesource.bodywave.settings import BodywaveSettings, Override
 from telesource.earth.travel_times.table import MAX_DEPTH, TravelTimes
 from telesource.errors import InputError
 from telesource.geometry import KM_PER_DEGREE, density_weights, distance_azimuth
+from telesource.synthetics.bodywaves.layers import Layers, flat_depth
 
 CLUSTER_RADIUS = 8.0  # degrees
 MODEL_ERROR = 0.5  # of a record's rms: what a layered Earth cannot explain
@@ -25,6 +26,7 @@ NOISE_LENGTH = 150.0  # s before the window
 SHORTEST_NOISE = 15.0  # s
 RUN_IN = 300.0  # s of record before the window, for the filter to settle
 CODA = 15.0  # s after the last depth phase
+FILTER_PERIODS = 1.5  # of the low-pass corner, by which the filter draws out a pulse
 TAPER = 6.0  # s at the end of a window
 TOO_LARGE, TOO_SMALL = 8.0, 1 / 25  # amplitude over the median of the phase
 
@@ -179,6 +181,26 @@ def _sample(elapsed: Array, motion: Array, times: Array, scales: Scales) -> Arra
     return np.where((times >= start) & (times <= end), values, np.nan)
 
 
+def signal_to_noise(windows: Windows, scales: Scales, layers: Layers, depth: float) -> Array:
+    """The rms where the signal is, over that of the noise.
+
+    That is the loudest of: the direct wave, each depth phase of a source at `depth` km, and the
+    whole window. Most of a deep earthquake's window holds only noise. The loudest stretch of any
+    would not do, since noise alone has one at twice its rms.
+    """
+    slowness, level = windows["slowness"], float(flat_depth(max(depth, layers.floor)))
+    p_leg, s_leg = (layers.delay(wave, slowness, level) for wave in ("P", "SH"))
+    echoes = np.where(windows.is_p, [2 * p_leg, p_leg + s_leg], 2 * s_leg)
+    span = 2 * scales.half_duration + FILTER_PERIODS / scales.band.lowpass + scales.max_shift
+    loudest = windows["signal"]
+    for onset in (np.zeros(len(windows)), *echoes):
+        after = windows.time - onset[:, None]
+        inside = (after >= 0) & (after <= span)
+        energy = ((windows.data * windows.taper * inside) ** 2).sum(axis=1)
+        loudest = np.maximum(loudest, np.sqrt(energy * windows.interval / span))
+    return loudest / np.maximum(windows["noise"], np.finfo(np.float32).tiny)
+
+
 def screen(windows: Windows, scales: Scales, settings: BodywaveSettings) -> pd.Series:
     """The reason, or "", to leave out each window before any fit."""
     table = windows.table.copy()
@@ -187,7 +209,7 @@ def screen(windows: Windows, scales: Scales, settings: BodywaveSettings) -> pd.S
     reject(table, table["length"] < shortest, "the record ends, or PP or SS arrives, too soon")
     reject(table, table["signal"] == 0, "no signal")
     least = settings.min_signal_to_noise
-    reject(table, table["signal"] < least * table["noise"], f"signal below {least:g} times noise")
+    reject(table, table["signal_to_noise"] < least, f"signal below {least:g} times noise")
     level = table["signal"] * np.sqrt(table["distance"])
     ratio = level / level.where(table["reason"] == "").groupby(table["phase"]).transform("median")
     reject(table, ratio > TOO_LARGE, "amplitude far above that of other stations")

@@ -15,6 +15,7 @@ from obspy.core import event as qml
 from telesource import __version__
 from telesource.catalog import moment_tensor
 from telesource.catalog.event import Event
+from telesource.geometry import KM_PER_DEGREE
 from telesource.units import METRES_PER_KM
 
 CONFIDENCE = 90.0  # per cent
@@ -59,22 +60,32 @@ class Solution:
     tensor_error: ArrayLike | None = None
     half_duration: float = 0.0
     arrivals: Sequence[Arrival] = ()
+    place_error: tuple[float, float] | None = None
+    """North and east (km)."""
 
 
-def quakeml(event: Event, solutions: Sequence[Solution], method: str) -> str:
-    """A QuakeML 1.2 document whose preferred solution is the first. It may have none."""
+def quakeml(
+    event: Event,
+    solutions: Sequence[Solution],
+    method: str,
+    warnings: Sequence[str] = (),
+    prefer_first: bool = True,
+) -> str:
+    """A QuakeML 1.2 document, with `warnings` as comments. It may have no solution."""
     name = re.sub(r"[^A-Za-z0-9._-]", "_", event.id)
     root = f"smi:local/telesource/{name}/{method}"
     entry = qml.Event(resource_id=f"{root}/event", event_type="earthquake")
     entry.event_descriptions.append(qml.EventDescription(event.id, "earthquake name"))
     if event.simulated:
         entry.comments.append(qml.Comment(resource_id=f"{root}/note", text="SIMULATED DATA"))
+    for number, text in enumerate(warnings):
+        entry.comments.append(qml.Comment(resource_id=f"{root}/warning/{number}", text=text))
     for number, solution in enumerate(solutions):
         _add_origin(entry, solution, f"{root}/{number}")
         if solution.tensor is not None:
             _add_mechanism(entry, solution, f"{root}/{number}")
     for kind in ("origin", "magnitude", "focal_mechanism"):
-        if items := getattr(entry, f"{kind}s"):
+        if prefer_first and (items := getattr(entry, f"{kind}s")):
             setattr(entry, f"preferred_{kind}_id", items[0].resource_id)
     author = qml.CreationInfo(author="telesource", version=__version__)
     stream = io.BytesIO()
@@ -134,6 +145,10 @@ def _add_origin(entry: qml.Event, solution: Solution, root: str) -> None:
         origin_type="hypocenter" if solution.tensor is None else "centroid",
         evaluation_mode="automatic",
     )
+    if solution.place_error is not None:
+        north, east = np.divide(solution.place_error, KM_PER_DEGREE)
+        origin.latitude_errors = _error(north)
+        origin.longitude_errors = _error(east / np.cos(np.radians(solution.latitude)))
     if solution.depth_interval is not None:
         low, high = solution.depth_interval
         origin.depth_errors = qml.QuantityError(

@@ -30,10 +30,12 @@ _STAR = {"marker": "*", "color": VERMILION, "markersize": 11, "markeredgecolor":
 
 
 def draw(results: Results) -> Iterator[Drawing]:
-    """The depth curve, the time function, the subevents and the waveform fits."""
+    """The depth curve, the time function, the variants, the subevents and the waveform fits."""
     result = results["bodywave"]
     yield _depth_curve(result)
     yield _time_function(result)
+    if "variant_kind" in result:
+        yield _variants(result)
     if result.sizes["subevent"] > 1:
         yield _subevent_map(result)
     for phase in np.unique(result["phase"].values):
@@ -46,7 +48,9 @@ def _depth_curve(result: xr.Dataset) -> Drawing:
     interval = float(result["centroid_depth_lower"]), float(result["centroid_depth_upper"])
     axes.axvspan(*interval, color=SKY, alpha=0.3, linewidth=0, label="90% interval")
     axes.plot(depth, result["depth_residual"], ".-", color=BLUE)
-    axes.plot(result["centroid_depth"], result["point_residual"], **_STAR, label="centroid")
+    centroid = float(result["centroid_depth"])
+    height = np.interp(centroid, depth, result["depth_residual"])
+    axes.plot(centroid, height, **_STAR, label="centroid")
     if np.isfinite(result["second_depth"]):
         second = result["second_depth"], result["second_residual"]
         axes.plot(*second, "s", color="white", markeredgecolor=BLACK, label="second minimum")
@@ -66,6 +70,32 @@ def _depth_curve(result: xr.Dataset) -> Drawing:
     return Drawing("bodywave_depth", caption, figure)
 
 
+def _variants(result: xr.Dataset) -> Drawing:
+    shown = result.isel(variant=result["variant_weight"].values > 0)
+    rows = np.arange(shown.sizes["variant"])
+    figure, axes = new_figure(1, 4, height=0.9 + 0.17 * len(rows), sharey=True)
+    columns = (
+        ("rotation", 0.0, "mechanism_error", "Kagan angle (°)"),
+        ("depth", result["centroid_depth"], "centroid_depth_error", "Depth (km)"),
+        ("magnitude", result["magnitude"], "magnitude_error", "Mw"),
+        ("shift", result["centroid_shift"], "centroid_shift_error", "Centroid time (s)"),
+    )
+    colours = np.where(shown["variant_family"] > 0, VERMILION, BLUE)
+    for panel, (name, best, error, label) in zip(axes, columns, strict=True):
+        low, high = float(best - result[error]), float(best + result[error])
+        panel.axvspan(low if best else 0, high, color=SKY, alpha=0.3, linewidth=0)
+        panel.axvline(float(best), color=GREY, linewidth=0.7)
+        panel.scatter(shown[f"variant_{name}"], rows, 16 * shown["variant_weight"], colours)
+        panel.set_xlabel(label)
+    axes[0].set_yticks(rows, shown["variant_name"].values, fontsize=7)
+    axes[0].invert_yaxis()
+    caption = (
+        "The solution under other choices and in other Earths, against the answer and its standard "
+        "error. Smaller dots predict the records less well; red ones belong to another family."
+    )
+    return Drawing("bodywave_variants", caption, figure)
+
+
 def _letter(index: int) -> str:
     return chr(ord("a") + index)
 
@@ -75,22 +105,28 @@ def _time_function(result: xr.Dataset) -> Drawing:
     peak = max(result["moment_rate"].max(), result["point_moment_rate"].max())
     exponent = int(np.log10(float(peak)))
     unit = 10.0**exponent
-    axes.fill_between(result["elapsed"], result["moment_rate"] / unit, color=SKY, label="subevents")
+    model = str(result["source_model"].item()) if "source_model" in result else "subevents"
+    label = model if model == "subevents" else f"{model} source"
+    axes.fill_between(result["elapsed"], result["moment_rate"] / unit, color=SKY, label=label)
     onset, duration, moment = (
         result[f"subevent_{name}"].values for name in ("onset", "duration", "moment")
     )
-    for index, height in enumerate(2 * moment / duration / unit):
+    for index, height in enumerate(2 * moment / duration / unit if len(moment) > 1 else ()):
         corners = onset[index] + duration[index] * np.array([0, 0.5, 1])
         axes.plot(corners, [0, height, 0], color=BLUE, linewidth=0.7)
         axes.annotate(_letter(index), (corners[1], height / 3), ha="center", fontweight="bold")
     point = result["point_time"], result["point_moment_rate"] / unit
-    axes.plot(*point, "--", color=BLACK, linewidth=1, label="point source")
+    if model != "point":
+        axes.plot(*point, "--", color=BLACK, linewidth=1, label="point source")
     axes.set(xlabel="Time after the origin (s)", ylim=(0, 1.2 * peak / unit))
     axes.set_ylabel(f"Moment rate ($10^{{{exponent}}}$ N m/s)")
     axes.legend(ncols=2, loc="upper right")
     count = result["trial_count"]
     counts.plot(count, result["count_residual"], "o-", color=BLUE, label="all stations")
     counts.plot(count, result["count_held_out"], "s--", color=VERMILION, label="left out")
+    if "model_held_out" in result:
+        held_out = float(result["model_held_out"].sel(model="point"))
+        counts.axhline(held_out, color=BLACK, linewidth=0.7, label="point source, left out")
     counts.axvline(int(result["n_subevents"]), color=GREY, linestyle=":", label="chosen")
     counts.set(xlabel="Number of subevents", ylabel="Normalised residual", xticks=count.values)
     counts.set_ylim(0, 1.5 * float(result["count_held_out"].max()))
@@ -185,7 +221,7 @@ def _waveforms(traces: xr.Dataset, phase: str) -> Drawing:
     figure.legend(axes[0].lines[:2], ["observed", "synthetic"], loc="outside upper center", ncols=2)
     shown = "" if len(evenly) == total else f", {len(evenly)} of the {total} that were fitted"
     caption = (
-        f"{phase} displacement and the subevents' synthetics in order of azimuth{shown}, between "
+        f"{phase} displacement and the model's synthetics in order of azimuth{shown}, between "
         f"{traces['highpass']:.2g} and {traces['lowpass']:.2g} Hz. The causal filters delay "
         "both alike. Labels give station, azimuth, distance and peak amplitude."
     )

@@ -1,0 +1,61 @@
+"""Families of solutions: groups that reasonable choices give, with none between them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from telesource.arrays import Indices
+from telesource.bodywave.centroid import Centroid, valleys
+from telesource.bodywave.source import Source, Variant, stack
+from telesource.catalog.moment_tensor import kagan_angle
+
+MECHANISM_GAP = 40.0  # degrees: the style of faulting changes
+DEPTH_GAP = 15.0  # km
+RIDGE = 0.05  # of the least residual: what must part two depths on the depth curve
+LEAST_WEIGHT = 0.5  # a model that predicts worse than this belongs to no family
+LONE_GAP = 60.0  # degrees: a lone variant that is nearer only adds to the error
+
+
+class Families(NamedTuple):
+    """A source that stands for each family, the chosen one first, and each variant's family.
+
+    That index is -1 for a variant in none.
+    """
+
+    sources: Source
+    membership: Indices
+
+    @property
+    def count(self) -> int:
+        """How many there are."""
+        return len(self.sources.depth)
+
+
+def find_families(best: Source, variants: Sequence[Variant], centroid: Centroid) -> Families:
+    """Link solutions unless a gap of mechanism, or a gap of depth across a ridge, parts them."""
+    sources = [best, *(variant.source for variant in variants)]
+    counted = np.array([True, *(variant.weight >= LEAST_WEIGHT for variant in variants)])
+    is_depth = np.array([False, *(variant.kind == "depth" for variant in variants)])
+    every = stack(sources)
+    turns = kagan_angle(every.tensor[:, None], every.tensor)
+    apart = np.abs(every.depth[:, None] - every.depth)
+    valley = _valley_of(every, centroid)
+    linked = (turns < MECHANISM_GAP) & ((apart < DEPTH_GAP) | (valley[:, None] == valley))
+    _, group = connected_components(linked & counted & counted[:, None], directed=False)
+    membership, leaders = np.where(group == group[0], 0, -1), [0]
+    for other in np.unique(group[group != group[0]]):
+        members = np.flatnonzero(group == other)
+        stands_alone = counted[members] & (is_depth[members] | (turns[0, members] > LONE_GAP))
+        if len(members) > 1 or stands_alone.any():
+            distances = (turns / MECHANISM_GAP + apart / DEPTH_GAP)[np.ix_(members, members)]
+            membership[members] = len(leaders)
+            leaders.append(members[distances.sum(axis=1).argmin()])
+    return Families(stack(sources[leader] for leader in leaders), membership[1:])
+
+
+def _valley_of(sources: Source, centroid: Centroid) -> Indices:
+    """How many clear ridges of the depth curve lie above each source."""
+    ridges = {side.start or side.stop for _, side in valleys(centroid.residuals, RIDGE)}
+    return np.searchsorted(centroid.depths[sorted(ridges)], sources.depth)
