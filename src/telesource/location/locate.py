@@ -19,6 +19,7 @@ from telesource.geometry import (
 )
 from telesource.location import arrivals, error_model, result, search
 from telesource.location.arrivals import Hypocentre
+from telesource.location.continuation import continued
 from telesource.location.error_model import ErrorModel
 from telesource.location.likelihood import Frame, Likelihood, mixture, sharpening
 from telesource.location.phases import PHASES, relative_errors
@@ -45,24 +46,27 @@ def locate(
     picks: pd.DataFrame, event: Event, table: xr.Dataset, settings: LocationSettings
 ) -> xr.Dataset:
     """Locate an earthquake from `read_picks`' table. Of `event`, only the time is used."""
+    notes = {"notes": "\n".join(picks.attrs.get("notes", ()))}
     picks = arrivals.screen(picks, settings)
     try:
-        return _locate(picks, event, TravelTimes(table), settings)
+        return _locate(picks, event, table, settings).assign_attrs(notes)
     except NoResult as failure:
-        raise NoResult(failure.status, result.pick_variables(picks)) from None
+        raise NoResult(failure.status, result.pick_variables(picks).assign_attrs(notes)) from None
 
 
 def _locate(
-    all_picks: pd.DataFrame, event: Event, times: TravelTimes, settings: LocationSettings
+    all_picks: pd.DataFrame, event: Event, table: xr.Dataset, settings: LocationSettings
 ) -> xr.Dataset:
     picks = all_picks[all_picks["reason"] == ""]
     _require_stations(picks, settings, "have usable picks near the event's time")
     if settings.fixed_depth is None and len(picks) < UNKNOWNS:
         raise NoResult(f"{len(picks)} picks cannot fix a hypocentre and its origin time")
+    times = TravelTimes(table)
     source, reach = _scout(picks, times, settings)
     for depth_known in (False, True):
         branch = arrivals.identify(times, picks, source, settings, depth_known)
-        likelihood, errors = _weigh(picks, branch, times, source, settings)
+        endless = TravelTimes(continued(table, np.unique(arrivals.table_rows(times, branch))))
+        likelihood, errors = _weigh(picks, branch, endless, source, settings)
         frame = Frame(source.latitude, source.longitude)
         if not depth_known:
             start = search.grid(NEAR, 5, _depths(settings), 30)
@@ -71,7 +75,7 @@ def _locate(
     density = search.map_density(likelihood, frame, reach, _depths(settings))
     point, origin = search.peak(likelihood, frame, density)
     source = _hypocentre(frame, point, origin)
-    fitted = _fitted(picks, branch, likelihood, source, settings)
+    fitted = _fitted(picks, branch, likelihood, times, source, settings)
     _require_fit(fitted, source, settings)
     shift = _sector_shift(fitted, likelihood, source, settings)
     return xr.merge(
@@ -154,7 +158,7 @@ def _gradient(likelihood: Likelihood, source: Hypocentre, settings: LocationSett
     steps = np.diag([1.0, 1.0, 1.0 if source.depth < 1 else -1.0])
     points = np.vstack([np.zeros(3), steps]) + np.array([0, 0, source.depth])
     times = likelihood.travel_times(Frame(source.latitude, source.longitude), points)
-    slopes = np.nan_to_num(times[1:] - times[0]).T * steps.diagonal()
+    slopes = (times[1:] - times[0]).T * steps.diagonal()
     free = 3 if settings.fixed_depth is None else 2
     return np.column_stack([slopes[:, :free], np.ones(len(slopes))])
 
@@ -169,7 +173,7 @@ def _weigh(
     """The likelihood with the corrections, errors and weights that hold near `source`."""
     plain = _likelihood(picks, branch, times, settings)
     prediction = arrivals.predict(times, picks, branch, source, settings.water_depth)
-    residual = np.nan_to_num(arrivals.residuals(picks, prediction, source), nan=arrivals.LATEST)
+    residual = arrivals.residuals(picks, prediction, source)
     stated = picks["uncertainty"].clip(lower=0).fillna(0).to_numpy()
     error = np.hypot(settings.time_error * relative_errors(branch, prediction.distance), stated)
     gradient = _gradient(plain, source, settings)
@@ -225,6 +229,7 @@ def _fitted(
     picks: pd.DataFrame,
     branch: np.ndarray,
     likelihood: Likelihood,
+    rays: TravelTimes,
     source: Hypocentre,
     settings: LocationSettings,
 ) -> pd.DataFrame:
@@ -232,19 +237,18 @@ def _fitted(
     prediction = arrivals.predict(likelihood.times, picks, branch, source, settings.water_depth)
     residual, error = arrivals.residuals(picks, prediction, source), likelihood.error
     density, pull, gaussian = mixture(residual / error, error, settings.outlier_fraction)
-    faults = {
-        "no such phase at this distance and depth": np.isnan(residual),
-        "outlier": gaussian < density / 2,
-    }
+    outlier = gaussian < density / 2
+    absent = outlier & np.isnan(rays.time(likelihood.rows, prediction.distance, source.depth))
+    faults = {"no such phase at this distance and depth": absent, "outlier": outlier}
     return picks.assign(
         branch=branch,
         distance=prediction.distance,
         azimuth=prediction.azimuth,
         ellipticity_correction=prediction.ellipticity,
         elevation_correction=prediction.elevation,
-        residual=residual,
+        residual=np.where(absent, np.nan, residual),
         residual_error=error,
-        weight=np.nan_to_num(likelihood.weight * pull),
+        weight=np.where(absent, 0, likelihood.weight * pull),
         reason=np.select(list(faults.values()), list(faults), ""),
     )
 
