@@ -1,7 +1,7 @@
 """How large the errors of picks are, and how far neighbouring stations share them.
 
-Two picks d km apart have the correlation f [(1 - a) exp(-(d / L)^n) + a exp(-d / 3000 km)]. Its
-first part is rough for n = 1 and smooth for n = 2; the second is the mantle's large structure.
+Two picks d km apart have the correlation f exp(-(d / L)^n), rough for n = 1 and smooth for n = 2.
+Where L is short, a part of f follows the longest L instead, for the mantle's large structure.
 The scale of the errors, f, L and n come from the residuals of P waves by restricted likelihood,
 averaged over all values that fit.
 """
@@ -18,10 +18,10 @@ from telesource.units import MAD_TO_SIGMA
 
 LENGTHS = (300.0, 700.0, 1500.0, 3000.0)  # km
 POWERS = (1, 2)
-BROAD_LENGTH, BROAD_SHARE = 3000.0, 0.35  # km, and a
+SHORT_LENGTH, BROAD_SHARE = 1000.0, 0.5  # km, and the part of f
 """A change of hypocentre absorbs most of a broad error, so one event's residuals hardly show it.
-Left to them, a dense network gives a short L and too small an ellipse. The residuals of many
-events together are far likelier with this part than without it."""
+Left to them, a dense network gives a short L alone, and too small an ellipse. The residuals of
+many events together are far likelier with the broad part than without it."""
 SHARES = np.linspace(0, 0.9, 10)
 PRIOR_PICKS = 4.0
 """The expected error counts for as much as this many residuals."""
@@ -48,7 +48,7 @@ class ErrorModel(NamedTuple):
         total = np.zeros_like(separation)
         for length, power, share in np.transpose(self[1:])[self.shares > 1e-3].tolist():
             total += share * _kernel(separation, length, power)
-        return _with_broad(total, separation, self.shares.sum())
+        return total
 
 
 def robust_scale(z: Array, expected: float = 1.0) -> float:
@@ -73,8 +73,9 @@ def estimate_errors(z: Array, gradient: Array, stations: Array, length: float | 
     separation = _separation(stations[kept], stations[kept])
     count = free.shape[1] + PRIOR_PICKS
     evidence, variance = np.zeros((2, len(lengths), len(shares)))
-    for index, trial in enumerate(zip(lengths, powers, strict=True)):
-        kernel = _with_broad(_kernel(separation, *trial), separation)
+    kernels = np.array([_kernel(separation, *trial) for trial in zip(lengths, powers, strict=True)])
+    blends = _blends(lengths, powers)
+    for index, kernel in enumerate(np.tensordot(blends, kernels, axes=1)):
         values, vectors = np.linalg.eigh(free.T @ kernel @ free)
         spectrum = 1 + shares[:, None] * (values - 1)
         misfit = PRIOR_PICKS + ((z[kept] @ free @ vectors) ** 2 / spectrum).sum(axis=1)
@@ -82,7 +83,14 @@ def estimate_errors(z: Array, gradient: Array, stations: Array, length: float | 
         variance[index] = misfit / (count - 2)
     belief = np.exp(evidence - evidence.max()) * variance
     scale = np.sqrt(belief.sum() / np.exp(evidence - evidence.max()).sum())
-    return ErrorModel(float(scale), lengths, powers, belief @ shares / belief.sum())
+    return ErrorModel(float(scale), lengths, powers, belief @ shares @ blends / belief.sum())
+
+
+def _blends(lengths: Array, powers: Array) -> Array:
+    """The part (trial, kernel) that each kernel has in each trial correlation."""
+    broadest = (lengths == lengths.max()) & (powers == 1)
+    broad = BROAD_SHARE * (lengths < min(SHORT_LENGTH, lengths.max()))
+    return np.diag(1 - broad) + np.outer(broad, broadest)
 
 
 def cluster_weights(model: ErrorModel, stations: Array, bounced: bool) -> Array:
@@ -126,11 +134,6 @@ def calibration(
 
 def _kernel(separation: Array, length: float, power: float) -> Array:
     return np.exp(-np.minimum((separation / length) ** power, 30))
-
-
-def _with_broad(local: Array, separation: Array, share: float = 1.0) -> Array:
-    broad = float(share) * np.exp(-separation / BROAD_LENGTH)
-    return (1 - BROAD_SHARE) * local + BROAD_SHARE * broad
 
 
 def _separation(first: Array, second: Array) -> Array:

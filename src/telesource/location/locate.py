@@ -80,7 +80,7 @@ def _locate(
     shift = _sector_shift(fitted, likelihood, source, settings)
     return xr.merge(
         [
-            result.hypocentre_variables(source, density, frame, event),
+            result.hypocentre_variables(source, density, frame, event, settings.origin_time_floor),
             result.quality_variables(fitted, errors, shift),
             result.pick_variables(fitted.combine_first(all_picks)),
         ]
@@ -186,18 +186,31 @@ def _weigh(
         plain.stations[sample],
         settings.correlation_length,
     )
-    weight = np.empty(len(picks))
     for name in np.unique(branch):
-        own, bounced = branch == name, PHASES[name].group == "depth"
+        own = branch == name
         error[own] *= _branch_scale(z[own & ~sample], model.scale, sample[own].any())
+    names, family = np.unique(_cluster_names(picks, branch), return_inverse=True)
+    weight = np.empty(len(picks))
+    for index, name in enumerate(names):
+        own, bounced = family == index, PHASES[name].group == "depth"
         weight[own] = error_model.cluster_weights(model, plain.stations[own], bounced)
     pull = mixture(residual / error, error, settings.outlier_fraction)[1]
     weight *= sharpening(settings.outlier_fraction) * error_model.calibration(
-        model, plain.stations, plain.rows, gradient / error[:, None], weight * pull
+        model, plain.stations, family, gradient / error[:, None], weight * pull
     )
     observed = plain.observed - prediction.correction
     blur = _blur(gradient[:, :-1], weight / error**2, plain.blur)
     return replace(plain, observed=observed, error=error, weight=weight, blur=blur), model
+
+
+def _cluster_names(picks: pd.DataFrame, branch: np.ndarray) -> np.ndarray:
+    """The phase whose errors each pick shares. A direct wave keeps the name it was reported under.
+
+    Else a late Pn that we time as Pb would stand alone, and outweigh all its neighbours.
+    """
+    reported = picks["branch"].to_numpy(str)
+    before, after = ([PHASES[name].group for name in names] for names in (reported, branch))
+    return np.where(np.isin(before, ("P", "S")) & np.equal(before, after), reported, branch)
 
 
 def _blur(slopes: Array, precision: Array, generic: Array) -> Array:

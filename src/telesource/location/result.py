@@ -35,15 +35,18 @@ def _scalars(**entries: tuple[object, str, str]) -> Variables:
     return {name: variable((), np.asarray(e[0]), e[1], e[2]) for name, e in entries.items()}
 
 
-def draw_samples(density: Density, frame: Frame, source: Hypocentre) -> Array:
-    """Equally probable points: east and north of `source` and depth (km), and origin time (s)."""
+def draw_samples(density: Density, frame: Frame, source: Hypocentre, floor: float) -> Array:
+    """Equally probable points: east and north of `source` and depth (km), and origin time (s).
+
+    `floor` (s) is the error of the origin time that the picks cannot show.
+    """
     rng = np.random.default_rng(0)
     rungs = (np.arange(SAMPLES) + 0.5) / SAMPLES * density.probability.sum()
     cell = rng.permutation(np.searchsorted(density.probability.cumsum(), rungs))
     points = density.centre[cell] + density.size[cell] * rng.uniform(-0.5, 0.5, (SAMPLES, 3))
     arc, azimuth, _ = distance_azimuth(source.latitude, source.longitude, *frame.position(points))
     offset = arc * KM_PER_DEGREE * np.exp(1j * np.radians(azimuth))
-    origin = rng.normal(density.origin[cell], np.sqrt(density.origin_variance[cell]))
+    origin = rng.normal(density.origin[cell], np.sqrt(density.origin_variance[cell] + floor**2))
     return np.column_stack([offset.imag, offset.real, points[:, 2], origin])
 
 
@@ -70,15 +73,15 @@ def shortest_interval(values: Array) -> tuple[float, float]:
 
 
 def hypocentre_variables(
-    source: Hypocentre, density: Density, frame: Frame, event: Event
+    source: Hypocentre, density: Density, frame: Frame, event: Event, floor: float
 ) -> xr.Dataset:
     """The best point, its errors and its density. Errors are rms distances from the best point."""
-    samples = draw_samples(density, frame, source)
+    samples = draw_samples(density, frame, source, floor)
     errors = np.sqrt(np.mean((samples - [0, 0, source.depth, source.origin]) ** 2, axis=0))
     major, minor, azimuth = ellipse(samples[:, :2])
     lower, upper = shortest_interval(samples[:, 2])
     free = bool(errors[2] > 0)
-    slope = np.polyfit(samples[:, 2], samples[:, 3], 1)[0] if free else 0.0
+    slope = _origin_per_depth(density) if free else 0.0
     parallel = KM_PER_DEGREE * np.cos(np.radians(source.latitude))
     scalars = _scalars(
         latitude=(source.latitude, "degree", "latitude of the most probable hypocentre"),
@@ -89,6 +92,7 @@ def hypocentre_variables(
         longitude_error=(min(errors[0] / parallel, 180), "degree", "standard error of longitude"),
         depth_error=(errors[2] if free else np.nan, "km", "standard error of the depth"),
         origin_shift_error=(errors[3], "s", "standard error of the origin time"),
+        origin_shift_floor=(floor, "s", "part of that error which all stations share"),
         origin_shift_per_depth=(slope, "s km-1", "trade-off of origin time with depth"),
         ellipse_major=(major, "km", "longer semi-axis of the 90% ellipse"),
         ellipse_minor=(minor, "km", "shorter semi-axis of the 90% ellipse"),
@@ -101,6 +105,12 @@ def hypocentre_variables(
     scalars["origin_time"] = variable((), time, "s", "origin time (UTC)")
     listed = _listed_variables(source, event)
     return xr.Dataset(scalars | listed | _density_variables(samples, major))
+
+
+def _origin_per_depth(density: Density) -> float:
+    """The slope (s/km) of the origin time's regression on depth."""
+    covariance = np.cov(density.centre[:, 2], density.origin, aweights=density.probability, ddof=0)
+    return float(covariance[0, 1] / covariance[0, 0]) if covariance[0, 0] else 0.0
 
 
 def _listed_variables(source: Hypocentre, event: Event) -> Variables:

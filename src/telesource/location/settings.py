@@ -55,6 +55,12 @@ class LocationSettings(Settings):
         description="Distance over which stations share errors; 0 for independent errors. "
         "By default the residuals decide (km)",
     )
+    origin_time_floor: float = Field(
+        default=1.2,
+        ge=0,
+        description="Error of the origin time that no residual shows, since all stations share "
+        "the rock around the source; added in quadrature (s)",
+    )
     water_depth: float = Field(
         default=0.0,
         ge=0,

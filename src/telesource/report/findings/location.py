@@ -10,6 +10,10 @@ from telesource.report.parts import WIDE_GAP, Finding, Quantity, Results
 
 FEW_STATIONS = 10
 MANY_OUTLIERS = 0.2
+# A listed epicentre, even a great earthquake's centroid, is seldom this far (km) beyond the ellipse.
+FAR_FROM_LISTED = 200.0
+# A listed time, cut to the minute or a great earthquake's centroid time, leaves the origin here (s).
+USUAL_SHIFT = (-150.0, 65.0)
 
 QUANTITIES = (
     Quantity("relocated_latitude", "latitude", "degree", "relocated latitude"),
@@ -37,10 +41,12 @@ def finding(results: Results) -> Finding:
     if math.isfinite(v["listed_distance"]):
         answer += f" The listed epicentre is {v['listed_distance']:.0f} km away."
     outliers, implied = location["reason"] == "outlier", location["position_implied"]
-    caveats = _caveats(v, int(outliers.sum()), int((implied & location["used"]).sum()))
+    notes = str(location.attrs.get("notes", "")).splitlines()
+    caveats = (*_caveats(v, int((implied & location["used"]).sum())), *notes)
     depth = f"{v['depth_lower']:.0f} to {v['depth_upper']:.0f} km deep"
     depth = depth if v["depth_resolved"] else "depth not resolved"
-    return Finding(f"{place} ± {v['ellipse_major']:.0f} km, {depth}", answer, tuple(caveats))
+    verdict = f"{place} ± {v['ellipse_major']:.0f} km, {depth}"
+    return Finding(verdict, answer, caveats, warnings=tuple(_warnings(v, int(outliers.sum()))))
 
 
 def _depth(v: Mapping[str, Any]) -> str:
@@ -52,7 +58,17 @@ def _depth(v: Mapping[str, Any]) -> str:
     return f"The picks limit the depth only to {interval} (90%); the origin time varies with it."
 
 
-def _caveats(v: Mapping[str, Any], outliers: int, implied: int) -> Iterator[str]:
+def _warnings(v: Mapping[str, Any], outliers: int) -> Iterator[str]:
+    doubt = "The picks may be those of another earthquake."
+    if v["listed_distance"] > FAR_FROM_LISTED + v["ellipse_major"]:
+        yield f"The epicentre is {v['listed_distance']:,.0f} km from the listed one. {doubt}"
+    if not USUAL_SHIFT[0] <= v["origin_shift"] <= USUAL_SHIFT[1]:
+        yield f"The origin is {v['origin_shift']:+.0f} s from the listed time. {doubt}"
+    if outliers > MANY_OUTLIERS * (outliers + v["n_picks"]):
+        yield f"{outliers} picks do not fit. The files may mix two earthquakes."
+
+
+def _caveats(v: Mapping[str, Any], implied: int) -> Iterator[str]:
     yield (
         "The ellipse allows for errors that neighbouring stations share, but not for structure "
         "near the source, such as a slab, which moves the epicentre without spoiling the fit."
@@ -67,8 +83,6 @@ def _caveats(v: Mapping[str, Any], outliers: int, implied: int) -> Iterator[str]
         yield f"The stations leave a gap of {v['azimuthal_gap']:.0f}° in azimuth."
     if v["n_stations"] < FEW_STATIONS:
         yield "With so few stations, a wrong pick can pass unseen, and the errors are assumed ones."
-    if outliers > MANY_OUTLIERS * (outliers + v["n_picks"]):
-        yield f"{outliers} picks do not fit. The files may mix two earthquakes."
     if v["n_depth_phases"]:
         yield (
             f"The depth draws on {v['n_depth_phases']} depth phases. Under a sea, reflections from "
