@@ -8,6 +8,7 @@ Rayleigh wave with itself one orbit later, which tests the mean velocity without
 
 import sys
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from telesource.arrays import Array
 from telesource.catalog.ndk import event_from_record, read_ndk
 from telesource.earth.crust import load_crust
 from telesource.earth.data import EarthStore
+from telesource.earth.data_sets import DataSetName
 from telesource.earth.modes.cache import cached_modes
 from telesource.earth.modes.model import prem
 from telesource.earth.paths.corrections import correct_paths
@@ -46,7 +48,7 @@ UNITS = {
     "loyalty-2017": None,
 }
 FILTERS = {"chiapas-2017": [{"highpass": 0.002, "lowpass": 0.01, "poles": 4}]}
-LOCAL_ONLY = dict.fromkeys(("s40rts", "crust1", "ma2014", "trampert1996"), "no-such-folder")
+LOCAL_ONLY = dict.fromkeys(get_args(DataSetName), "no-such-folder")
 FREQUENCIES = np.arange(1.5, 11) / 1000  # Hz
 WINDOW, BAND_WIDTH = 450.0, 0.0006  # s and Hz, half-widths
 LEAST_COHERENCE, LEAST_PAIRS = 0.9, 10

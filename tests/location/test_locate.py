@@ -14,6 +14,7 @@ from telesource.errors import NoResult
 from telesource.geometry import destination
 from telesource.location import search
 from telesource.location.arrivals import Hypocentre, predict
+from telesource.location.continuation import continued
 from telesource.location.export import location_quakeml
 from telesource.location.locate import locate
 from telesource.location.picks.read import read_picks
@@ -211,3 +212,47 @@ def test_from_files_to_quakeml_and_report(travel_times, run, tmp_path):
     )
     for drawing in draw({"location": found}):
         drawing.figure.savefig(io.BytesIO(), format="png", dpi=30)
+
+
+def test_continued_times_have_no_cliff_and_keep_the_rays(travel_times):
+    rays, names = TravelTimes(travel_times), ["Pg", "Sg", "Pb", "Sb", "PKPbc", "PcP", "pP"]
+    endless = TravelTimes(continued(travel_times, rays.rows(names)))
+    depth, distance = np.arange(0, 200.0), np.arange(0.2, 10, 0.2)[:, None]
+    for name, offset in zip(names, [0, 0, 0, 0, 140, 95, 0], strict=True):
+        ours, true = (times.time(name, distance + offset, depth) for times in (endless, rays))
+        assert np.isnan(true).any() and np.isfinite(ours).all()
+        assert np.abs(np.diff(ours)).max() < 0.35  # s/km; S in the crust has 0.29
+        assert np.nanmax(np.abs(ours - true)[:20, :17], initial=0) < 0.01
+
+
+@pytest.mark.parametrize(("phase", "distance"), [("Pg", 8.5), ("Sg", 8.5), ("Pg", 2.5)])
+def test_one_crustal_pick_does_not_cut_off_the_depths(simulate, run, travel_times, phase, distance):
+    event = EVENT.model_copy(update={"depth_km": 2.0})
+    picks = simulate(event, network(np.arange(12) * 30, 40 + np.arange(12) * 4), blunders=0)
+    picks = picks[picks.phase == "P"]
+    station = network([15], [distance]).assign(station="NEAR")
+    elapsed = TravelTimes(travel_times).time(phase, distance, 2.0).item()
+    extra = picks.iloc[:1].assign(**station.iloc[0], phase=phase, elapsed=elapsed)
+    found = run(pd.concat([picks, extra], ignore_index=True), event)
+    assert found.used[-1]
+    assert np.mean(found.sample_depth > 20) > 0.1
+
+
+def test_the_origin_time_is_no_surer_than_the_rock_at_the_source(simulate, run):
+    picks = simulate(**EXACT)
+    plain, floored = run(picks, origin_time_floor=0), run(picks)
+    assert plain.origin_shift_error < 0.5
+    expected = np.hypot(plain.origin_shift_error, 1.2)
+    assert floored.origin_shift_error == pytest.approx(expected.item(), rel=0.02)
+    assert floored.sample_origin_shift.std() == pytest.approx(expected.item(), rel=0.06)
+    assert floored.origin_shift_per_depth == plain.origin_shift_per_depth > 0.05
+
+
+def test_picks_of_another_earthquake_bring_a_warning_and_notes_are_kept(simulate, run):
+    picks = simulate(**EXACT)
+    assert not finding({"location": run(picks)}).warnings
+    late = picks.assign(elapsed=picks.elapsed + 200)
+    late.attrs["notes"] = ["2 picks have no time."]
+    said = finding({"location": run(late, EVENT.model_copy(update={"latitude": 50.0}))})
+    assert ["km from the listed" in said.warnings[0], "+200 s" in said.warnings[1]] == [True, True]
+    assert "2 picks have no time." in said.caveats

@@ -5,6 +5,8 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
+from benchmarks.location_bulletins import isc_events
+from benchmarks.location_coverage import ellipse_radius
 from telesource.catalog.event import Event
 from telesource.geometry import KM_PER_DEGREE, distance_azimuth
 from telesource.location.locate import locate
@@ -44,7 +46,8 @@ def test_the_hypocentre_is_near_the_reference(shared, travel_times, name, files)
     found = locate(picks, event, travel_times, LocationSettings())
     arc = distance_azimuth(latitude, longitude, found.latitude.item(), found.longitude.item())[0]
     assert arc * KM_PER_DEGREE < min(allowed, found.ellipse_major)
-    assert abs(found.origin_time.values - np.datetime64(time)) < np.timedelta64(3, "s")
+    late = (found.origin_time.values - np.datetime64(time)) / np.timedelta64(1, "s")
+    assert abs(late) < min(3, 1.5 * found.origin_shift_error)
     if name == "peru-2010":
         assert abs(found.depth - 99.6) < 10
         assert found.depth_resolved
@@ -84,3 +87,29 @@ def test_the_pick_that_moves_least_squares_by_300_km_moves_nothing(shared, trave
     assert (worst.channel, worst.reason, worst.residual > 240) == ("PHWY1", "outlier", True)
     for name in ("latitude", "longitude"):
         assert abs(found[name] - without[name]) * KM_PER_DEGREE < 1
+
+
+@pytest.fixture
+def isc_location(shared, travel_times, tmp_path):
+    def run(time):
+        events = isc_events(shared, f"isc-{time[:10]}")
+        event, _, text = next(each for each in events if str(each[0].time).startswith(time))
+        (tmp_path / "event.isf").write_text(text)
+        picks = read_picks([tmp_path / "event.isf"], event, 300)
+        return locate(picks, event, travel_times, LocationSettings())
+
+    return run
+
+
+@pytest.mark.parametrize("time", ["2010-01-01 02:08", "2010-01-01 03:56"])
+def test_the_depth_density_does_not_end_with_a_crustal_branch(isc_location, time):
+    """Yunnan and Siberia have a Pg or Sg pick whose ray ends at a depth of 7.5 or 5 km."""
+    found = isc_location(time)
+    assert found.depth_upper - found.depth > 3
+
+
+def test_a_dense_network_does_not_shrink_the_ellipse(isc_location):
+    """This Bonin aftershock's residuals alone suggest errors shared over 300 km and no further."""
+    found = isc_location("2010-12-21 17:41:26")
+    assert ellipse_radius(found) < 1
+    assert found.ellipse_minor > 6

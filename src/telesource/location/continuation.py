@@ -31,7 +31,7 @@ def continued(table: xr.Dataset, rows: Indices) -> xr.Dataset:
         first = time[names.index(name[0].upper())]
         known = np.isfinite(time[row])
         if name in BELOW_GUIDE:
-            known &= np.outer(DEPTHS < BELOW_GUIDE[name], DISTANCES < GUIDED_DISTANCE)
+            known &= np.outer(BELOW_GUIDE[name] > DEPTHS, DISTANCES < GUIDED_DISTANCE)
         columns = _nearest_true(known.any(axis=0))
         levels = _nearest_true(known.T).T[:, columns]
         slowness[row] = slowness[row, levels, columns]

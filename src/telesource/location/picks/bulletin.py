@@ -5,29 +5,12 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
+from telesource.catalog.entry import Pick
 from telesource.catalog.event import Event
 from telesource.geometry import destination, distance_azimuth
 from telesource.units import MINUTE
 
 SAME_PLACE = 10.0  # degrees between a listed epicentre and an agency's
-
-
-class Pick(NamedTuple):
-    """An arrival time (UTC), its stated error (s), and what its file says of the station.
-
-    Elevation is in m. `distance` and `azimuth` (degree) count from the bulletin's own epicentre.
-    """
-
-    network: str
-    station: str
-    phase: str
-    time: datetime
-    uncertainty: float = math.nan
-    latitude: float = math.nan
-    longitude: float = math.nan
-    elevation: float = math.nan
-    distance: float = math.nan
-    azimuth: float = math.nan
 
 
 class Bulletin(NamedTuple):
@@ -74,16 +57,3 @@ def _size(bulletin: Bulletin) -> float:
     if bulletin.picks:
         return math.log10(len(bulletin.picks))
     return bulletin.magnitude if math.isfinite(bulletin.magnitude) else -1.0
-
-
-def number(text: str | None, name: str, limit: float = math.inf) -> float:
-    """A field that may be blank (NaN), and is otherwise a number no larger than `limit`."""
-    if text is None or not text.strip():
-        return math.nan
-    try:
-        value = float(text)
-    except ValueError:
-        raise ValueError(f"the {name} {text.strip()!r} is not a number") from None
-    if math.isinf(value) or abs(value) > limit:
-        raise ValueError(f"the {name} {text.strip()} is out of range")
-    return value

@@ -10,9 +10,9 @@ from telesource.report.parts import WIDE_GAP, Finding, Quantity, Results
 
 FEW_STATIONS = 10
 MANY_OUTLIERS = 0.2
-# A listed epicentre, even a great earthquake's centroid, is seldom this far (km) beyond the ellipse.
+# Even a great earthquake's centroid is seldom this far (km) beyond the ellipse.
 FAR_FROM_LISTED = 200.0
-# A listed time, cut to the minute or a great earthquake's centroid time, leaves the origin here (s).
+# The origin (s) after a time that is cut to the minute, or is a great earthquake's centroid time.
 USUAL_SHIFT = (-150.0, 65.0)
 
 QUANTITIES = (
