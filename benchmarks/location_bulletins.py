@@ -28,8 +28,7 @@ from telesource.earth.travel_times.tabulate import cached_table
 from telesource.errors import NoResult
 from telesource.files import cache_folder, read_text
 from telesource.location.locate import locate
-from telesource.location.picks.bulletin import Bulletin
-from telesource.location.picks.choice import choose_across
+from telesource.location.picks.bulletin import Bulletin, choose_across
 from telesource.location.picks.isf import parse_isf
 from telesource.location.picks.read import read_picks
 from telesource.location.settings import LocationSettings

@@ -18,13 +18,13 @@ from telesource.arrays import Array
 from telesource.catalog.ndk import event_from_record, read_ndk
 from telesource.earth.crust import load_crust
 from telesource.earth.data import EarthStore
-from telesource.earth.data_sets import DataSetName
 from telesource.earth.modes.cache import cached_modes
 from telesource.earth.modes.model import prem
 from telesource.earth.paths.corrections import correct_paths
 from telesource.earth.paths.mantle import load_mantle
 from telesource.earth.paths.model import build_path_model
 from telesource.earth.paths.phase_maps import load_phase_maps
+from telesource.earth.settings import DataSetName
 from telesource.files import cache_folder
 from telesource.geometry import KM_PER_DEGREE
 from telesource.precursor.point_source import PointSource

@@ -772,6 +772,9 @@ location:
   # Distance over which stations share errors; 0 for independent errors. By default the residuals
   # decide (km)
   correlation_length: null
+  # Error of the origin time that no residual shows, since all stations share the rock around the
+  # source; added in quadrature (s)
+  origin_time_floor: 1.2
   # Depth of the sea above the source, for pwP and the bounce of pP and sP (km)
   water_depth: 0.0
   # Largest difference between the listed time and the origin of the picks (s)

@@ -9,8 +9,7 @@ from benchmarks.location_bulletins import DAYS, ROWS, day_of, outcomes_of_choice
 from telesource.catalog.entry import Pick
 from telesource.catalog.event import Event
 from telesource.errors import NoResult
-from telesource.location.picks.bulletin import Bulletin
-from telesource.location.picks.choice import choose, choose_across
+from telesource.location.picks.bulletin import Bulletin, choose, choose_across
 
 MINUTE = datetime(2010, 1, 1, 5, 37)
 

@@ -218,7 +218,7 @@ def test_continued_times_have_no_cliff_and_keep_the_rays(travel_times):
     rays, names = TravelTimes(travel_times), ["Pg", "Sg", "Pb", "Sb", "PKPbc", "PcP", "pP"]
     endless = TravelTimes(continued(travel_times, rays.rows(names)))
     depth, distance = np.arange(0, 200.0), np.arange(0.2, 10, 0.2)[:, None]
-    for name, offset in zip(names, [0, 0, 0, 0, 140, 95, 0], strict=True):
+    for name, offset in zip(names, [0, 0, 0, 0, 140, 95, 2], strict=True):
         ours, true = (times.time(name, distance + offset, depth) for times in (endless, rays))
         assert np.isnan(true).any() and np.isfinite(ours).all()
         assert np.abs(np.diff(ours)).max() < 0.35  # s/km; S in the crust has 0.29

@@ -832,6 +832,8 @@ $defs:
         default: null
         description: Distance over which stations share errors; 0 for independent errors. By default the
           residuals decide (km)
+      origin_time_floor: {default: 1.2, description: 'Error of the origin time that no residual shows,
+          since all stations share the rock around the source; added in quadrature (s)', minimum: 0, type: number}
       water_depth: {default: 0.0, description: 'Depth of the sea above the source, for pwP and the bounce
           of pP and sP (km)', maximum: 11, minimum: 0, type: number}
       origin_tolerance: {default: 300.0, description: Largest difference between the listed time and the
