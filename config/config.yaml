@@ -599,9 +599,9 @@ spectra:
 
 # The slow-precursor test
 precursor:
-  # Top of the band in which equations 1 and 2 are fitted and tested (Hz)
+  # Top of the band of equations 1 and 2; it is lowered for a long rupture (Hz)
   max_frequency: 0.01
-  # Fewest vertical stations for a verdict
+  # Fewest vertical stations for a test
   min_stations: 6
   # Confidence at which an ordinary rupture is rejected
   confidence: 0.95
@@ -624,7 +624,7 @@ precursor:
   # Audit: relative 1-sigma amplitude error that all stations and neighbouring bands share
   shared_amplitude_error: 0.04
   # Audit: 1-sigma delay error that all stations and neighbouring bands share (s)
-  shared_delay_error: 2.0
+  shared_delay_error: 1.5
 
 # Source time function
 moment_rate:
@@ -639,8 +639,10 @@ moment_rate:
 calibration:
   # Ordinary earthquakes to simulate
   ordinary: 200
-  # Earthquakes like the Chile Transform's
-  precursors: 60
+  # Earthquakes with a precursor
+  precursors: 100
+  # Precursors to put into the records of each of the study's events
+  injections: 0
   # Jobs among which the earthquakes are shared
   batches: 10
   # Seed of the random numbers

@@ -7,6 +7,8 @@ from telesource.precursor.calibration.rates import describe_rates, error_rates
 from telesource.study.job import PROGRESS, Job
 
 with Job(snakemake) as job:
-    rates = error_rates([read_result(path) for path in job.input], job.params.confidence)
+    batches = [read_result(path) for path in job.input.batches]
+    injections = [read_result(path) for path in job.input.injections]
+    rates = error_rates(batches, job.params.confidence, injections)
     job.save(rates)
     logging.getLogger("telesource").info(describe_rates(rates), extra=PROGRESS)

@@ -3,21 +3,29 @@ import pytest
 import xarray as xr
 
 from telesource.catalog.moment_tensor import kagan_angle, moment_magnitude, scalar_moment
-from telesource.precursor.calibration.rates import COLUMNS, describe_rates, error_rates, run_batch
+from telesource.precursor.analysis import Analysis
+from telesource.precursor.calibration.batches import COLUMNS, run_batch
+from telesource.precursor.calibration.injection import inject_precursors
+from telesource.precursor.calibration.rates import describe_rates, error_rates
 from telesource.precursor.calibration.trials import CHILE_PULSES, draw_trial
+from telesource.precursor.family import released_before
 from telesource.precursor.settings import CalibrationSettings, PrecursorSettings
 from telesource.precursor.spectra_settings import SpectraSettings
 from telesource.report.figures.calibration import draw
 from telesource.report.findings.calibration import finding
+from telesource.synthetics.scenario_source import Pulse
+from tests.precursor.simulation import TENSOR, p_times, simulate
 from tests.precursor.test_fit import FREQUENCY, exact_spectrum
 
-SMALL = CalibrationSettings(ordinary=12, precursors=5, batches=2)
+SMALL = CalibrationSettings(ordinary=12, precursors=6, batches=2)
 ANALYSIS = SpectraSettings(), PrecursorSettings()
 
 
 @pytest.fixture(scope="module")
 def rates(modes):
-    return error_rates([run_batch(batch, modes, SMALL, *ANALYSIS) for batch in (1, 0)], 0.95)
+    return error_rates(
+        [run_batch(batch, modes, p_times(), SMALL, *ANALYSIS) for batch in (1, 0)], 0.95
+    )
 
 
 def test_the_precursor_is_the_chile_transforms_of_note_19():
@@ -38,16 +46,29 @@ def test_trials_span_the_stated_errors():
         assert (min(values), max(values)) == pytest.approx((low, high), abs=0.03 * (high - low))
 
 
+def test_precursors_span_many_sizes_lengths_and_shapes():
+    rng = np.random.default_rng(0)
+    trials = [draw_trial(rng, True, CalibrationSettings()) for _ in range(200)]
+    shapes, lengths, shares = zip(*(trial.precursor for trial in trials), strict=True)
+    assert len(set(shapes)) == 6
+    assert min(lengths) < 55 and max(lengths) > 360 and min(shares) < 0.025 and max(shares) > 0.45
+    early = [released_before(trial.rupture.pulses, 0.0) for trial in trials]
+    assert np.median(np.abs(np.subtract(early, shares))) < 0.005
+
+
 def test_a_small_calibration_meets_the_targets(rates):
     robust = rates.sel(test="robust")
-    assert robust["false_alarm_rate"] <= 1 / 12
-    assert robust["detection_rate"] >= 0.8
+    assert rates["false_alarm_rate"].sel(test="combined") <= 1 / 12
+    assert {"foreshock", "late origin time"} <= set(rates["mimic"].values)
+    large = rates.isel(trial=(rates["share"] > 0.15).values)
+    assert large.sizes["trial"] and (large["verdict"] == "slow precursor").all()
+    assert not (rates["share"] > rates["limit"])[rates["verdict"] != "slow precursor"].any()
     assert (robust["coverage"] >= 0.6).all()
     assert robust["coverage"].mean() > rates["coverage"].sel(test="paper").mean()
 
 
 def test_every_test_is_counted_on_its_own_trials(rates):
-    ordinary = rates.isel(trial=~rates["precursor"].values)
+    ordinary = rates.isel(trial=(~rates["precursor"] & (rates["mimic"] == "")).values)
     bias = {
         test: (ordinary[f"duration_squared{test}"] - ordinary["true_duration_squared"]).mean()
         for test in ("", "_model_crust")
@@ -66,11 +87,27 @@ def test_path_errors_are_as_large_as_those_of_real_records(rates):
 
 
 def test_batching_changes_no_number(modes, rates):
-    alone = run_batch(3, modes, SMALL.model_copy(update={"batches": 17}), *ANALYSIS)
+    alone = run_batch(3, modes, p_times(), SMALL.model_copy(update={"batches": 18}), *ANALYSIS)
     xr.testing.assert_equal(alone["p_ordinary_robust"], rates["p_ordinary_robust"].sel(trial=[3]))
 
 
 def test_the_rates_are_put_into_words_and_drawn(rates):
     assert "12 ordinary" in describe_rates(rates)
     assert "of 12 ordinary" in finding({"calibration": rates}).answer
-    assert [drawing.name for drawing in draw({"calibration": rates})] == ["calibration"]
+    assert [drawing.name for drawing in draw({"calibration": rates})] == [
+        "detection",
+        "calibration",
+    ]
+
+
+def test_precursors_are_put_into_a_studys_own_records(modes, rates):
+    event = simulate(modes, [Pulse(1, 0, 16)], tensor=5 * TENSOR, stations=14)
+    analysis = Analysis(event.trial.event, event.source, p_times(), PrecursorSettings())
+    settings = CalibrationSettings(injections=3)
+    injected = inject_precursors(analysis, event.records, event.before_p(), ANALYSIS[0], settings)
+    found = injected["injected_verdict"] == "slow precursor"
+    assert found.any() and (injected["injected_share"] < injected["injected_limit"])[~found].all()
+    joined = error_rates([rates[list(COLUMNS)]], 0.95, [injected, xr.Dataset()])
+    assert joined["injected_detection_by_share"].max() == 1
+    assert "In the study's records it finds" in finding({"calibration": joined}).answer
+    assert len(next(draw({"calibration": joined})).figure.axes) == 2

@@ -3,11 +3,13 @@ import pytest
 import xarray as xr
 
 from telesource.errors import NoResult
-from telesource.netcdf import read_result, write_result
-from telesource.precursor.moment_rate import inversion
+from telesource.netcdf import read_result, variables, write_result
+from telesource.precursor import one_sided
+from telesource.precursor.family import Precursor
 from telesource.precursor.moment_rate.result import source_time_function
 from telesource.precursor.moment_rate.settings import MomentRateSettings
 from telesource.precursor.moment_rate.spectrum import stacked_spectrum
+from telesource.precursor.one_sided import OneSidedProblem
 from telesource.report.figures.moment_rate import draw
 from telesource.report.findings.moment_rate import finding
 
@@ -43,9 +45,22 @@ def measured(source, seed=0):
     return xr.Dataset(variables, {"frequency": BANDS})
 
 
+def decided(verdict, chance):
+    numbers = {"origin_shift": (0.0, "s", "origin tested"), "p_one_sided": (chance, "1", "p-value")}
+    return {"spectra_status": "ok", "verdict": verdict, **variables(numbers, ())}
+
+
+def inverted(spectra, bodywave=None):
+    """The moment rate that goes with the spectral test's verdict."""
+    chance = OneSidedProblem.of(stacked_spectrum(spectra)).chance(SETTINGS.simulations)
+    verdict = "slow precursor" if chance < 0.05 else "ordinary"
+    tested = spectra.assign(decided(verdict, chance))
+    return source_time_function(tested, bodywave, SETTINGS)
+
+
 @pytest.fixture(scope="module")
 def precursory():
-    return source_time_function(measured(CHILE_TRANSFORM), None, SETTINGS)
+    return inverted(measured(CHILE_TRANSFORM))
 
 
 def test_a_precursor_is_found_and_split(precursory):
@@ -65,7 +80,7 @@ def test_rates_are_non_negative_and_hold_the_moment(precursory):
 
 
 def test_noise_makes_no_slow_component_of_an_ordinary_earthquake():
-    rate = source_time_function(measured(ORDINARY), None, SETTINGS)
+    rate = inverted(measured(ORDINARY))
     assert rate["preferred_model"] == "one-sided"
     assert rate["slow_moment"] < 0.05 * MOMENT
     assert float(rate["fast_moment"]) == pytest.approx(MOMENT, rel=0.1)
@@ -73,26 +88,33 @@ def test_noise_makes_no_slow_component_of_an_ordinary_earthquake():
 
 
 def test_slow_slip_after_the_origin_is_no_precursor():
-    rate = source_time_function(measured(LATE_SLOW_SLIP), None, SETTINGS)
+    rate = inverted(measured(LATE_SLOW_SLIP))
     assert rate["preferred_model"] == "one-sided"
     assert float(rate["slow_moment"]) == pytest.approx(0.6 * MOMENT, rel=0.25)
     assert float(rate["slow_centroid"]) == pytest.approx(100, abs=10)
 
 
 def test_the_free_models_extra_freedom_is_not_taken_for_evidence(monkeypatch):
-    monkeypatch.setattr(inversion, "ERROR_SAMPLES", 0)
-    quick, p = MomentRateSettings.model_construct(simulations=39), []
+    p = []
     for seed in range(60):
-        monkeypatch.setattr(inversion, "SEED", 1000 + seed)
-        p.append(inversion.invert(stacked_spectrum(measured(ORDINARY, seed)), quick).p_one_sided)
+        monkeypatch.setattr(one_sided, "SEED", 1000 + seed)
+        p.append(OneSidedProblem.of(stacked_spectrum(measured(ORDINARY, seed))).chance(39))
     assert np.sum(np.array(p) <= 0.05) <= 6  # 3 expected; more than 6 has a chance of 3%
     assert 0.3 < np.median(p) < 0.7
+
+
+def test_the_limit_holds_a_true_precursor_as_often_as_it_says():
+    source = [(0.92, 5, 5), (0.08, -50, 45)]
+    problems = [OneSidedProblem.of(stacked_spectrum(measured(source, seed))) for seed in range(40)]
+    limits = np.array([each.limit(Precursor("bell", 100.0), 0.95) for each in problems]) / MOMENT
+    assert np.sum(limits < 0.08) <= 5  # 2 expected; more than 5 has a chance of 1.4%
+    assert np.median(limits) < 0.16
 
 
 def test_an_uncertain_scale_widens_the_error_but_does_not_shrink_the_moment():
     spectra = measured(ORDINARY)
     spectra["spectrum_covariance"][: BANDS.size, : BANDS.size] += 0.15**2
-    rate = source_time_function(spectra, None, SETTINGS)
+    rate = inverted(spectra)
     assert float(rate["fast_moment"]) == pytest.approx(MOMENT, rel=0.1)
     assert float(rate["fast_moment_error"]) == pytest.approx(0.16 * MOMENT, rel=0.3)
 
@@ -100,7 +122,7 @@ def test_an_uncertain_scale_widens_the_error_but_does_not_shrink_the_moment():
 def test_audited_spectra_win():
     plain = measured(CHILE_TRANSFORM)
     audited = measured(ORDINARY).rename({name: f"{name}_robust" for name in plain.data_vars})
-    rate = source_time_function(xr.merge([plain, audited]), None, SETTINGS)
+    rate = inverted(xr.merge([plain, audited]))
     assert rate["audited"] and rate["preferred_model"] == "one-sided"
 
 
@@ -116,7 +138,7 @@ def test_p_spectra_resolve_two_pulses_despite_their_scale_and_timing():
     bodywave = xr.Dataset(
         {k: ("frequency", v) for k, v in p_waves.items()}, {"frequency": frequency}
     )
-    rate = source_time_function(measured(source), bodywave, SETTINGS)
+    rate = inverted(measured(source), bodywave)
     assert rate["frequency"].max() == 0.05 and rate["error_scale"] < 1.2
     assert float(rate["p_wave_factor"]) == pytest.approx(0.8, rel=0.15)
     assert float(rate["p_wave_shift"]) == pytest.approx(6, abs=2)
@@ -134,11 +156,11 @@ def test_missing_bands_are_skipped_until_too_few_remain():
         stacked_spectrum(spectra)
 
 
-def test_the_report_defers_to_the_precursor_test(precursory, tmp_path):
-    write_result(precursory, tmp_path / "moment_rate.nc")
+def test_the_moment_rate_never_contradicts_the_verdict(tmp_path):
+    tested = measured(CHILE_TRANSFORM).assign(decided("not robust", 0.002))
+    write_result(source_time_function(tested, None, SETTINGS), tmp_path / "moment_rate.nc")
     results = {"moment_rate": read_result(tmp_path / "moment_rate.nc")}
-    results["precursor"] = xr.Dataset({"verdict": "not robust"})
-    assert any("not robust" in caveat for caveat in finding(results).caveats)
+    assert finding(results).verdict == "from the origin time"
     (drawing,) = draw(results)
     drawing.figure.savefig(tmp_path / "figure.png", dpi=40)
     assert len(drawing.figure.axes) == 4

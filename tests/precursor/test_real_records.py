@@ -1,92 +1,164 @@
 """The spectra and verdicts of real earthquakes, with default settings."""
 
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
+from scipy import signal
 
+from benchmarks.real_precursors import RealStudy
 from telesource.catalog.event_list import read_event_list
 from telesource.catalog.ndk import read_ndk
 from telesource.catalog.resolve import lookup_for, resolve_event
-from telesource.earth.paths.corrections import correct_paths
-from telesource.errors import NoResult
+from telesource.precursor.calibration.injection import with_precursor
+from telesource.precursor.calibration.precursors import DrawnPrecursor
+from telesource.precursor.family import FAMILY
+from telesource.precursor.moment_rate.result import source_time_function
+from telesource.precursor.moment_rate.settings import MomentRateSettings
 from telesource.precursor.point_source import PointSource
-from telesource.precursor.settings import PrecursorSettings
 from telesource.precursor.spectra import measure_spectra
 from telesource.precursor.spectra_settings import SpectraSettings
-from telesource.precursor.verdict import judge_event
-from telesource.records.holdings import Holdings
-from telesource.records.prepare import prepare_records
-from tests.fixtures.records import real_event
+from telesource.synthetics.cleaning.prediction import Earth
+from tests.precursor.simulation import p_times
 
-# Where the bodywave analysis (14 ± 4 km) contradicts Global CMT (25 km).
-BODY_WAVE_DEPTHS = {"charlie-gibbs-2015": 14.0}
+BOUGAINVILLE, ILLAPEL, CHARLIE_GIBBS = "bougainville-2017", "illapel-2015", "charlie-gibbs-2015"
 
 
 @pytest.fixture(scope="module")
-def analyse(shared, modes, path_model, crust):
-    @cache
-    def prepare(name):
-        event = real_event(shared, name)
-        records = prepare_records(Holdings.of_folder(shared / "records" / name), event, "long")
-        return event, records, correct_paths(event, records, path_model, crust)
-
-    @cache
-    def run(name, azimuths=(0, 360), **changes):
-        """The CMT solution, the status and the result, whole or partial."""
-        event, records, paths = prepare(name)
-        outside = (records["azimuth"].values - azimuths[0]) % 360 > azimuths[1] - azimuths[0]
-        records = records.isel(channel=~outside)
-        source = PointSource.on_paths(event.cmt.model_copy(update=changes), modes, paths)
-        spectra = measure_spectra(records, source, SpectraSettings())
-        try:
-            return event.cmt, "ok", judge_event(spectra, event.cmt, source, PrecursorSettings())
-        except NoResult as outcome:
-            return event.cmt, outcome.status, outcome.partial
-
-    return run
+def study(shared, modes, path_model, crust):
+    return RealStudy(shared, Earth(modes, path_model, crust), p_times())
 
 
-@pytest.mark.parametrize("name", ["bougainville-2017", "illapel-2015", "charlie-gibbs-2015"])
-def test_ordinary_earthquakes_agree_with_global_cmt(analyse, name):
-    cmt, status, result = analyse(name)
-    assert (status, result["verdict"]) == ("ok", "ordinary")
+@pytest.fixture(scope="module")
+def prepared(study):
+    """The analysis, the long-period records and the records before P."""
+    return cache(study.prepare)
+
+
+@pytest.fixture(scope="module")
+def spectra(prepared):
+    return cache(lambda name: measured(*prepared(name)[:2]))
+
+
+@pytest.fixture(scope="module")
+def results(prepared, spectra):
+    return cache(lambda name: prepared(name)[0].judge(spectra(name), prepared(name)[2]))
+
+
+def measured(analysis, records):
+    return measure_spectra(records, analysis.source, SpectraSettings())
+
+
+@pytest.mark.parametrize("name", [BOUGAINVILLE, ILLAPEL, CHARLIE_GIBBS])
+def test_ordinary_earthquakes_agree_with_global_cmt(study, results, name):
+    cmt, result = study.event(name).cmt, results(name)
+    assert result["verdict"] == "ordinary" and np.isnan(result["early_start"])
     assert result["p_ordinary"] > 0.5
     for suffix in ("", "_robust"):
         assert 0.9 < result[f"total_moment{suffix}"] / cmt.scalar_moment < 1.25
         assert abs(result[f"centroid_shift{suffix}"] - cmt.centroid_shift) < 6
-    assert abs(result["audit_depth"] - BODY_WAVE_DEPTHS.get(name, cmt.depth_km)) < 6
     assert result["estimate_disagreement"].max() < 2
 
 
-def test_the_audited_depth_comes_from_the_records_and_not_from_the_catalogue(analyse):
-    name = "charlie-gibbs-2015"
-    listed, shallow = analyse(name)[2], analyse(name, depth_km=12.0)[2]
-    assert abs(listed["audit_depth"] - shallow["audit_depth"]) < 3
+@pytest.mark.parametrize("name", [BOUGAINVILLE, ILLAPEL])
+def test_audited_depths_agree_with_global_cmt(study, results, name):
+    assert abs(results(name)["audit_depth"] - study.event(name).cmt.depth_km) < 6
 
 
-def test_one_quiet_station_cannot_spoil_a_band(analyse):
+def test_the_audited_depth_of_charlie_gibbs_agrees_with_our_body_waves(results):
+    """They give 14 ± 4 km, and Global CMT 25 km."""
+    assert abs(results(CHARLIE_GIBBS)["audit_depth"] - 14) < 6
+
+
+@pytest.mark.parametrize("name", [BOUGAINVILLE, ILLAPEL])
+def test_the_records_before_p_rule_out_two_percent(results, name):
+    assert results(name)["hidden_share"].sel(precursor_duration=100) < 0.02
+
+
+def test_specfems_earthquake_is_ordinary_and_its_depth_error_covers_the_truth(study, results):
+    result, truth = results("illapel-3d"), study.event("illapel-3d").cmt.depth_km
+    assert result["verdict"] == "ordinary"
+    assert abs(result["audit_depth"] - truth) < 2 * result["audit_depth_error"]
+
+
+def test_the_audited_depth_comes_from_the_records_and_not_from_the_catalogue(prepared, results):
+    analysis, records, before_p = prepared(CHARLIE_GIBBS)
+    cmt = analysis.event.cmt.model_copy(update={"depth_km": 12.0})
+    source = PointSource.on_paths(cmt, analysis.source.modes, analysis.source.paths)
+    moved = replace(analysis, source=source)
+    shallow = moved.judge(measured(moved, records), before_p)
+    assert abs(results(CHARLIE_GIBBS)["audit_depth"] - shallow["audit_depth"]) < 3
+
+
+def test_one_quiet_station_cannot_spoil_a_band(prepared):
     """SFJD is half a cycle wrong at 1.5 mHz, where only three noisier verticals oppose it."""
-    _, status, result = analyse("charlie-gibbs-2015", azimuths=(240, 390))
-    assert (status, result["verdict"]) == ("ok", "ordinary")
+    analysis, records, before_p = prepared(CHARLIE_GIBBS)
+    sector = records.isel(channel=(records["azimuth"].values - 240) % 360 <= 150)
+    assert analysis.judge(measured(analysis, sector), before_p)["verdict"] == "ordinary"
 
 
-def test_sensors_with_a_wrong_gain_are_named(analyse):
-    reason = analyse("bougainville-2017")[2]["reason"]
-    assert reason.sel(channel="MS.BTDF..BHZ").item().startswith("gain")
+def test_sensors_with_a_wrong_gain_are_named(results):
+    assert results(BOUGAINVILLE)["reason"].sel(channel="MS.BTDF..BHZ").item().startswith("gain")
+
+
+def test_sumatra_gets_a_limit_and_a_source_time_function(results):
+    result = results("sumatra-2004")
+    assert result["verdict"] == "ordinary" and np.isnan(result["p_ordinary"])
+    assert result["hidden_share"].sel(precursor_duration=100) < 0.02
+    rate = source_time_function(result, None, MomentRateSettings())["moment_rate"][0]
+    released = rate.cumsum() / rate.sum()
+    assert released.sel(elapsed=200, method="nearest") < 0.8  # the rupture took about 500 s
+
+
+def test_bolivia_is_judged_before_p_and_names_its_bad_channels(results):
+    result = results("bolivia-1994")
+    assert result["verdict"] == "ordinary" and "too few" in result["spectra_status"].item()
+    assert np.isnan(result["total_moment"]) and not result["used"].all()
+    assert ((result["reason"] == "") == result["used"]).all()
 
 
 @pytest.mark.parametrize(
-    ("name", "why"), [("sumatra-2004", "too long"), ("bolivia-1994", "too few")]
+    ("name", "share", "length", "test"),
+    [(ILLAPEL, 0.1, 200, "onset"), (CHARLIE_GIBBS, 0.5, 200, "spectra")],
 )
-def test_what_cannot_be_judged_says_why_and_names_its_bad_channels(analyse, name, why):
-    _, status, result = analyse(name)
-    assert why in status
-    assert result["verdict"] == "undetermined"
-    assert "total_moment" not in result
-    assert not result["used"].all()
-    assert ((result["reason"] == "") == result["used"]).all()
+def test_a_precursor_put_into_the_archives_files_is_found(
+    study, tmp_path, name, share, length, test
+):
+    folder = study.inject(name, tmp_path, share, length, "raised cosine")
+    analysis, records, before_p = study.prepare(name, folder)
+    result = analysis.judge(measured(analysis, records), before_p)
+    assert result["verdict"] == "slow precursor" and test in result["detected_by"].item()
+    assert ("onset" in result["detected_by"].item()) == (analysis.event.units is None)
+    assert result["hidden_moment"].max() > share * result["catalog_moment"]
+
+
+@pytest.mark.parametrize("length", [50.0, 100.0, 200.0])
+def test_a_real_record_gives_back_the_size_of_a_precursor(prepared, spectra, length):
+    analysis, _, before_p = prepared(BOUGAINVILLE)
+    precursor, shift = DrawnPrecursor("bell", length, 0.03), analysis.event.cmt.centroid_shift
+    onset = analysis.onset(spectra(BOUGAINVILLE), with_precursor(before_p, precursor, shift))
+    found = onset.tested.scores.moment[FAMILY.index(("bell", length))]
+    assert found / analysis.event.cmt.scalar_moment == pytest.approx(0.03, rel=0.25)
+    assert onset.tested.chance < 1e-6 and not onset.cannot_detect
+
+
+@pytest.mark.parametrize("name", [BOUGAINVILLE, ILLAPEL, "sumatra-2004"])
+def test_what_mimics_a_precursor_in_real_records_is_not_taken_for_one(prepared, spectra, name):
+    analysis, _, before_p = prepared(name)
+    motion = before_p["motion"]
+    low_pass = signal.butter(4, 0.05, fs=1.0, output="sos")
+    mimics = [
+        motion + 0.002 * motion.shift(elapsed=-70).fillna(0),
+        motion + 0.1 * motion.shift(elapsed=-40).fillna(0),
+        motion.shift(elapsed=-20),
+        0 * motion + signal.sosfiltfilt(low_pass, motion.fillna(0).values),
+    ]
+    for mimic in mimics:
+        onset = analysis.onset(spectra(name), before_p.assign(motion=mimic))
+        assert onset.cannot_detect or onset.tested.chance > 0.02
 
 
 def test_the_papers_study_lists_the_papers_events(shared):

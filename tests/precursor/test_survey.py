@@ -84,8 +84,8 @@ def test_events_without_a_result_are_listed_but_not_counted(table):
     assert table["event_status"][0] == "the event has no CMT solution"
     assert list(table["group_name"].values) == ["mine", "none"]
     assert table["n_events"].values.tolist() == [1, 4]
-    assert table["n_tested"].values.tolist() == [[1, 1], [3, 3]]
-    assert table["n_detections"].values[1].tolist() == [[2, 1], [1, 1]]
+    assert table["n_tested"].values.tolist() == [[1, 1, 1], [3, 3, 3]]
+    assert table["n_detections"].values[1].tolist() == [[2, 1], [1, 1], [1, 1]]
 
 
 def test_order_does_not_matter():
@@ -103,7 +103,7 @@ def test_groups_come_from_plates_unless_the_user_gives_one(plates):
 def test_table_1_lists_each_detection_once(table):
     rows = detections(table).set_index(["Group", "Confidence"]).loc["none"]
     assert list(rows["Paper's test"]) == ["chile (strike-slip)", "sudan (strike-slip)"]
-    assert list(rows["Robust test"]) == ["chile (strike-slip)", "none"]
+    assert list(rows["All tests"]) == ["chile (strike-slip)", "none"]
 
 
 def test_the_report_works_without_earth_data(table, tmp_path):

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -7,6 +9,8 @@ from telesource.errors import NoResult
 from telesource.geometry import KM_PER_DEGREE, destination
 from telesource.netcdf import read_result, write_result
 from telesource.precursor.calibration.trials import CHILE_PULSES, OCEANIC_CRUST
+from telesource.precursor.moment_rate.result import source_time_function
+from telesource.precursor.moment_rate.settings import MomentRateSettings
 from telesource.precursor.verdict import undetermined_without_result
 from telesource.report.figures.precursor import draw
 from telesource.report.findings.precursor import finding
@@ -74,8 +78,9 @@ def test_a_high_band_that_the_equations_cannot_describe_is_not_fitted(results):
 
 def test_the_limit_on_a_precursor_admits_a_true_one(results):
     before_origin = 0.49 * CHILE_PULSES[1].share * MOMENT
-    assert before_origin < results["precursor"]["largest_hidden_precursor"] < 2 * before_origin
-    assert 0.01 * MOMENT < results["ordinary"]["largest_hidden_precursor"] < before_origin
+    limit = results["precursor"]["hidden_moment"].sel(precursor_duration=100)
+    assert before_origin < limit < 2 * before_origin
+    assert 0.01 * MOMENT < results["ordinary"]["hidden_moment"][:3].max() < before_origin
 
 
 def test_a_wrong_depth_fools_the_papers_test_but_not_the_audit(deeper, results):
@@ -146,8 +151,6 @@ def test_without_the_audit_a_detection_is_undetermined(events, results):
     [
         (INSTANT, {"stations": 5}, "too few stations"),
         (INSTANT, {"stations": 10, "azimuths": (5, 55)}, "gap of"),
-        ([Pulse(0.1, 0, 20), Pulse(0.9, 0, 400)], {"tensor": 100 * TENSOR}, "too long"),
-        ([Pulse(0.55, 0, 4), Pulse(0.45, 70, 180)], {"tensor": 10 * TENSOR}, "too long"),
     ],
 )
 def test_what_cannot_be_judged_gets_a_status_and_no_numbers(modes, pulses, options, status):
@@ -161,6 +164,91 @@ def test_what_cannot_be_judged_gets_a_status_and_no_numbers(modes, pulses, optio
     assert "duration" not in partial
     names = [drawing.name for drawing in draw({"spectra": spectra, "precursor": partial})]
     assert names == ["source_spectra", "long_period_records"]
+
+
+@pytest.mark.parametrize(
+    ("pulses", "verdict"),
+    [
+        ([Pulse(0.1, 0, 20), Pulse(0.9, 0, 400)], "ordinary"),
+        ([Pulse(0.55, 0, 4), Pulse(0.45, 70, 180)], "ordinary"),
+        ([Pulse(0.5, 0, 10), Pulse(0.5, -200, 200)], "slow precursor"),
+    ],
+    ids=["tsunami earthquake", "late slip", "strong precursor"],
+)
+def test_sources_beyond_equations_1_and_2_get_an_answer(modes, pulses, verdict):
+    event = simulate(modes, pulses, size=8, stations=12)
+    result = event.judge()
+    assert result["verdict"] == verdict and np.isnan(result["p_ordinary"])
+    shift, duration = pulse_moments(pulses)
+    truths = {"total_moment": 8 * MOMENT, "duration": duration, "centroid_shift": shift}
+    assert all(within(result, name, truth, 2.5) for name, truth in truths.items())
+    assert "hold in no band" in " ".join(finding({"precursor": result}).caveats)
+    rate = source_time_function(result, None, MomentRateSettings())
+    assert (rate["preferred_model"] == "free") == (verdict == "slow precursor")
+
+
+def test_the_band_is_lowered_for_a_long_rupture(modes):
+    result = simulate(modes, [Pulse(1, 0, 210)], size=8, stations=12).judge()
+    assert result["max_frequency"] < 0.008 and result["p_ordinary"] > 0.5
+    assert within(result, "centroid_shift", 105, 2)
+
+
+@pytest.mark.parametrize(
+    "pulses",
+    [[Pulse(1, -18, 16)], [Pulse(0.85, 0, 16), Pulse(0.15, -50, 8)]],
+    ids=["late origin time", "foreshock"],
+)
+def test_ordinary_slip_before_the_origin_time_is_no_precursor(modes, pulses):
+    event = simulate(modes, pulses)
+    result = event.judge(before_p=event.before_p())
+    assert result["verdict"] in ("ordinary", "not robust") and result["p_combined"] > 0.2
+    assert float(result["early_start"]) == pytest.approx(pulses[-1].start, abs=8)
+    assert "Short periods begin" in finding({"precursor": result}).warnings[0]
+    if len(pulses) > 1:
+        assert result["hidden_share"].max() > pulses[-1].share
+
+
+def test_the_records_before_p_overrule_spectra_that_they_contradict(modes):
+    early, ordinary = (
+        simulate(modes, SOURCES[name][0], size=50) for name in ("precursor", "ordinary")
+    )
+    result = early.judge(before_p=ordinary.before_p())
+    assert result["p_one_sided"] < 0.01
+    assert (result["verdict"], result["removed_by"]) == ("not robust", "the records before P")
+
+
+def test_a_precursor_too_small_for_the_spectra_is_found_before_p(modes):
+    event = simulate(modes, [Pulse(0.97, 0, 16), Pulse(0.03, -90, 90)], size=30)
+    spectra = event.spectra()
+    result = event.judge(spectra, before_p=event.before_p())
+    assert (result["verdict"], result["detected_by"]) == ("slow precursor", "onset")
+    assert result["least_onset_moment"] < 0.03 * 30 * MOMENT < result["hidden_moment"].max()
+    assert source_time_function(result, None, MomentRateSettings())["preferred_model"] == "free"
+    figure = next(draw({"spectra": spectra, "precursor": result})).figure
+    assert "Best fit" in figure.axes[0].get_legend().get_texts()[-1].get_text()
+
+
+def test_the_records_before_p_decide_alone_where_the_spectra_are_too_few(modes):
+    event = simulate(modes, [Pulse(1, 0, 16)], size=30)
+    few = event.spectra(event.records.isel(channel=slice(8)))
+    result = event.judge(few, before_p=event.before_p())
+    assert result["verdict"] == "ordinary" and "too few" in result["spectra_status"].item()
+    assert np.isnan(result["total_moment"]) and result["hidden_share_100"] < 0.1
+    assert "alone" in finding({"precursor": result}).caveats[0]
+
+
+def test_where_half_the_moment_could_hide_the_verdict_is_undetermined(events):
+    event = events["ordinary"]
+    spectra = event.spectra()
+    narrow = spectra.assign(usable=spectra["usable"] & (abs(spectra["frequency"] - 0.006) < 0.002))
+    result = event.judge(narrow)
+    assert result["verdict"] == "undetermined" and result["hidden_share_100"] > 0.5
+    assert finding({"precursor": result}).answer.startswith("Half the moment could hide")
+
+
+def test_a_relocated_origin_time_is_never_taken_as_exact(events):
+    location = xr.Dataset({"origin_shift": 0.5, "origin_shift_error": 0.05})
+    assert events["ordinary"].judge(location=location)["origin_shift_error"] >= 1.2
 
 
 @pytest.mark.parametrize(
@@ -189,7 +277,9 @@ def test_a_stored_result_is_put_into_words_and_drawn(events, results, tmp_path):
     stored = {"precursor": read_result(tmp_path / "precursor.nc")}
     stored["spectra"] = events["precursor"].spectra()
     assert finding(stored).verdict == "slow precursor"
-    assert "could be hidden" in finding({"precursor": results["ordinary"]}).caveats[0]
+    absent = finding({"precursor": results["ordinary"]})
+    assert re.fullmatch(r"no precursor above [\d.]+% of the moment \(50 to 200 s\)", absent.limit)
+    assert absent.answer.startswith(f"There is {absent.limit}.")
     drawings = list(draw(stored))
-    assert len(drawings) == 4
+    assert len(drawings) == 5
     assert all(axes.has_data() for drawing in drawings for axes in drawing.figure.axes)

@@ -3,6 +3,7 @@ rule simulate_rupture:
     input:
         event="<results>/events/{id}/event.json",
         modes="<results>/earth/modes.nc",
+        travel_times="<results>/earth/travel_times.nc",
     output:
         directory("<results>/scenarios/rupture/{id}"),
     log:
@@ -20,7 +21,7 @@ rule measure_spectra:
     """Measure each station's source spectrum against its synthetic."""
     input:
         event=study.source_event,
-        records="<results>/events/{id}/records_long.nc",
+        records="<results>/events/{id}/cleaned_long.nc",
         paths="<results>/events/{id}/paths.nc",
         modes="<results>/earth/modes.nc",
     output:
@@ -36,11 +37,31 @@ rule measure_spectra:
         "../../scripts/measure_spectra.py"
 
 
+rule prepare_onset:
+    """Turn the vertical records around P into strictly causal ground motion."""
+    input:
+        event="<results>/events/{id}/event.json",
+        holdings="<results>/events/{id}/holdings_long.json",
+    output:
+        "<results>/events/{id}/records_onset.nc",
+    log:
+        "<logs>/prepare_onset/{id}.log",
+    conda:
+        "../../envs/telesource.yaml"
+    params:
+        settings=lambda w: study.config.prepare.for_band("long", w.id),
+        code=study.code("prepare_onset"),
+    script:
+        "../../scripts/prepare_onset.py"
+
+
 rule judge_precursor:
-    """Stack the spectra, fit them, test for a slow precursor, and audit that test."""
+    """Test the records before P and the audited spectra for a slow precursor."""
     input:
         event=study.source_event,
         spectra="<results>/events/{id}/spectra.nc",
+        before_p="<results>/events/{id}/records_onset.nc",
+        travel_times="<results>/earth/travel_times.nc",
         paths="<results>/events/{id}/paths.nc",
         modes="<results>/earth/modes.nc",
         location=lambda w: study.optional(w, "location", "location.nc"),
@@ -53,6 +74,7 @@ rule judge_precursor:
         "../../envs/telesource.yaml"
     params:
         settings=study.settings("precursor"),
+        moment_rate=study.settings("moment_rate"),
         code=study.code("judge_precursor"),
     script:
         "../../scripts/judge_precursor.py"
@@ -62,6 +84,7 @@ rule judge_simulations:
     """Simulate one batch of transform earthquakes, and analyse them as real ones are."""
     input:
         modes="<results>/earth/modes.nc",
+        travel_times="<results>/earth/travel_times.nc",
     output:
         "<results>/calibration/batch_{batch}.nc",
     log:
@@ -71,7 +94,7 @@ rule judge_simulations:
     conda:
         "../../envs/telesource.yaml"
     params:
-        settings=study.settings("calibration"),
+        settings=study.config.calibration.model_dump(exclude={"injections"}),
         spectra=study.settings("spectra"),
         precursor=study.settings("precursor"),
         code=study.code("judge_simulations"),
@@ -79,10 +102,40 @@ rule judge_simulations:
         "../../scripts/judge_simulations.py"
 
 
-rule count_errors:
-    """Count the false alarms and detections of both precursor tests."""
+rule inject_precursors:
+    """Put precursors into one event's records, and see which are found."""
     input:
-        expand("<results>/calibration/batch_{batch}.nc", batch=range(study.config.calibration.batches)),
+        event=study.source_event,
+        records="<results>/events/{id}/cleaned_long.nc",
+        before_p="<results>/events/{id}/records_onset.nc",
+        paths="<results>/events/{id}/paths.nc",
+        modes="<results>/earth/modes.nc",
+        travel_times="<results>/earth/travel_times.nc",
+    output:
+        "<results>/calibration/injections/{id}.nc",
+    log:
+        "<logs>/inject_precursors/{id}.log",
+    conda:
+        "../../envs/telesource.yaml"
+    params:
+        settings=study.config.calibration.model_dump(include={"seed", "injections"}),
+        spectra=study.settings("spectra"),
+        precursor=study.settings("precursor"),
+        code=study.code("inject_precursors"),
+    script:
+        "../../scripts/inject_precursors.py"
+
+
+rule count_errors:
+    """Count the false alarms and detections of the precursor tests."""
+    input:
+        batches=expand(
+            "<results>/calibration/batch_{batch}.nc", batch=range(study.config.calibration.batches)
+        ),
+        injections=lambda w: expand(
+            "<results>/calibration/injections/{id}.nc",
+            id=study.ids("precursor") if study.config.calibration.injections else [],
+        ),
     output:
         "<results>/calibration.nc",
     log:

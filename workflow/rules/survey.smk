@@ -1,7 +1,7 @@
 rule gather_survey:
     """Class all events with a precursor test, and count the detections."""
     input:
-        events=lambda w: expand("<results>/events/{id}/event.json", id=study.ids("precursor")),
+        events=lambda w: [study.source_file(each) for each in study.ids("precursor")],
         tests=lambda w: expand("<results>/events/{id}/precursor.nc", id=study.ids("precursor")),
         plates=plates_file,
     output:

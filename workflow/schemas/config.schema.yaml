@@ -295,7 +295,9 @@ $defs:
     description: Simulated oceanic transform earthquakes on which error rates are measured.
     properties:
       ordinary: {default: 200, description: Ordinary earthquakes to simulate, minimum: 1, type: integer}
-      precursors: {default: 60, description: Earthquakes like the Chile Transform's, minimum: 1, type: integer}
+      precursors: {default: 100, description: Earthquakes with a precursor, minimum: 1, type: integer}
+      injections: {default: 0, description: Precursors to put into the records of each of the study's
+          events, minimum: 0, type: integer}
       batches: {default: 10, description: Jobs among which the earthquakes are shared, minimum: 1, type: integer}
       seed: {default: 1994, description: Seed of the random numbers, minimum: 0, type: integer}
       min_stations: {default: 15, description: Fewest stations of a simulated network, minimum: 6, type: integer}
@@ -987,11 +989,11 @@ $defs:
     type: object
   PrecursorSettings:
     additionalProperties: false
-    description: The stack, the fit, the test and the audit.
+    description: The tests, the fit and the audit.
     properties:
-      max_frequency: {default: 0.01, description: Top of the band in which equations 1 and 2 are fitted
-          and tested (Hz), maximum: 0.015, minimum: 0.005, type: number}
-      min_stations: {default: 6, description: Fewest vertical stations for a verdict, minimum: 4, type: integer}
+      max_frequency: {default: 0.01, description: Top of the band of equations 1 and 2; it is lowered
+          for a long rupture (Hz), maximum: 0.015, minimum: 0.005, type: number}
+      min_stations: {default: 6, description: Fewest vertical stations for a test, minimum: 4, type: integer}
       confidence: {default: 0.95, description: Confidence at which an ordinary rupture is rejected, exclusiveMaximum: 1,
         exclusiveMinimum: 0.5, type: number}
       audit: {default: true, description: Repeat the test with the source model free, type: boolean}
@@ -1011,7 +1013,7 @@ $defs:
           time (s)', exclusiveMinimum: 0, type: number}
       shared_amplitude_error: {default: 0.04, description: 'Audit: relative 1-sigma amplitude error that
           all stations and neighbouring bands share', exclusiveMinimum: 0, type: number}
-      shared_delay_error: {default: 2.0, description: 'Audit: 1-sigma delay error that all stations and
+      shared_delay_error: {default: 1.5, description: 'Audit: 1-sigma delay error that all stations and
           neighbouring bands share (s)', exclusiveMinimum: 0, type: number}
     type: object
   PrepareSettings:

@@ -1,6 +1,9 @@
 """Spectra and fits as the named variables of precursor.nc."""
 
+from collections.abc import Mapping
+
 import numpy as np
+import xarray as xr
 from numpy.typing import ArrayLike
 
 from telesource.arrays import Array
@@ -9,6 +12,7 @@ from telesource.precursor.fit import duration_with_error
 from telesource.precursor.inequalities import draw_fits
 from telesource.precursor.spectrum import Estimate, Spectrum, white_covariance
 
+PARAMETER_UNITS = {"total_moment": "N m", "duration": "s", "centroid_shift": "s", "skewness": "1"}
 ONE_SIGMA = (15.87, 84.13)
 # Added to each band of a stored covariance, as relative amplitude and radians, so it inverts.
 WHITE_FLOOR = 0.01
@@ -34,6 +38,38 @@ def parameter_variables(
         what = f"{name.replace('_', ' ')} {note}"
         variables |= with_error(prefix + name + suffix, (), value, error, units, what)
     return variables
+
+
+def rate_variables(parameters: Mapping[str, tuple[float, float]]) -> Variables:
+    """The source parameters of a moment rate, each with its error; NaN for those not given."""
+    variables: Variables = {}
+    for name, units in PARAMETER_UNITS.items():
+        value, error = parameters.get(name, (np.nan, np.nan))
+        meaning = f"{name.replace('_', ' ')} of the moment rate"
+        variables |= with_error(name, (), value, error, units, meaning)
+    return variables
+
+
+def with_rate(result: xr.Dataset, parameters: Mapping[str, tuple[float, float]]) -> xr.Dataset:
+    """Take a moment rate's parameters where equations 1 and 2 gave none.
+
+    Where they did, and disagree with the rate on moment or centroid time, they have missed a long
+    precursor. Their errors then grow by the difference.
+    """
+    if "total_moment" not in result:
+        return result.assign(rate_variables(parameters))
+    if all(
+        abs(result[name] - parameters[name][0])
+        < 2 * np.hypot(result[f"{name}_error"], parameters[name][1])
+        for name in ("total_moment", "centroid_shift")
+    ):
+        return result
+    widened = {}
+    for name, (value, _) in parameters.items():
+        for fitted in filter(result.__contains__, (name, f"{name}_robust")):
+            error = result[f"{fitted}_error"]
+            widened[error.name] = error.copy(data=np.hypot(error, result[fitted] - value))
+    return result.assign(widened)
 
 
 def spectrum_variables(

@@ -4,7 +4,9 @@ import numpy as np
 
 from telesource.catalog.event import Event
 from telesource.earth.modes.modes import Modes
+from telesource.earth.travel_times.table import TravelTimes
 from telesource.files import PathLike
+from telesource.precursor.onset.simulation import simulate_first_waves
 from telesource.precursor.settings import RuptureScenario
 from telesource.records.simulated import SimulatedChannel, write_archive
 from telesource.synthetics.modesum import Source
@@ -21,8 +23,13 @@ def scenario_pulses(scenario: RuptureScenario) -> list[Pulse]:
     ]
 
 
-def write_rupture(folder: PathLike, event: Event, modes: Modes, scenario: RuptureScenario) -> None:
-    """Simulate three-component records of the event's tensor and write them as an archive."""
+def write_rupture(
+    folder: PathLike, event: Event, modes: Modes, times: TravelTimes, scenario: RuptureScenario
+) -> None:
+    """Simulate records of the event's tensor and write them as an archive.
+
+    Each station has three long-period components, and a broadband vertical around P.
+    """
     cmt, rng = event.require_cmt(), np.random.default_rng(scenario.seed)
     source = Source(cmt.depth_km + scenario.depth_error)
     rupture = Rupture(cmt.latitude, cmt.longitude, source, cmt.tensor, scenario_pulses(scenario))
@@ -35,4 +42,13 @@ def write_rupture(folder: PathLike, event: Event, modes: Modes, scenario: Ruptur
         )
         for letter, trace in zip("ZNE", traces, strict=True)
     )
-    write_archive(folder, event.time, channels)
+    waves = simulate_first_waves(rng, modes, times, rupture, stations, scenario.path_error)
+    around_p = (
+        SimulatedChannel(
+            f"S{index + 1:02d}", stations[0][index], stations[1][index], "BHZ", start, 1.0, trace
+        )
+        for index, start, trace in zip(
+            waves.station, waves.start, waves.signal + waves.noise, strict=True
+        )
+    )
+    write_archive(folder, event.time, [*channels, *around_p])

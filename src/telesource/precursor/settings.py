@@ -8,15 +8,15 @@ from telesource.settings import Settings
 
 
 class PrecursorSettings(Settings):
-    """The stack, the fit, the test and the audit."""
+    """The tests, the fit and the audit."""
 
     max_frequency: float = Field(
         default=0.010,
         ge=0.005,
         le=0.015,
-        description="Top of the band in which equations 1 and 2 are fitted and tested (Hz)",
+        description="Top of the band of equations 1 and 2; it is lowered for a long rupture (Hz)",
     )
-    min_stations: int = Field(default=6, ge=4, description="Fewest vertical stations for a verdict")
+    min_stations: int = Field(default=6, ge=4, description="Fewest vertical stations for a test")
     confidence: float = Field(
         default=0.95,
         gt=0.5,
@@ -67,7 +67,7 @@ class PrecursorSettings(Settings):
         "bands share",
     )
     shared_delay_error: float = Field(
-        default=2.0,
+        default=1.5,
         gt=0,
         description="Audit: 1-sigma delay error that all stations and neighbouring bands share (s)",
     )
@@ -77,7 +77,12 @@ class CalibrationSettings(Settings):
     """Simulated oceanic transform earthquakes on which error rates are measured."""
 
     ordinary: int = Field(default=200, ge=1, description="Ordinary earthquakes to simulate")
-    precursors: int = Field(default=60, ge=1, description="Earthquakes like the Chile Transform's")
+    precursors: int = Field(default=100, ge=1, description="Earthquakes with a precursor")
+    injections: int = Field(
+        default=0,
+        ge=0,
+        description="Precursors to put into the records of each of the study's events",
+    )
     batches: int = Field(
         default=10, ge=1, description="Jobs among which the earthquakes are shared"
     )

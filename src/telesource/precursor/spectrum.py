@@ -25,6 +25,8 @@ FORM_TOLERANCE = 0.01
 SHARED_RANGE = 0.004
 # Above this frequency (Hz) the shared error of amplitude grows in proportion to frequency.
 SHARED_CORNER = 0.010
+# Below this one (Hz) the shared error of delay is one of phase, and grows as the period.
+SHARED_LOW = 0.004
 
 
 class Estimate(NamedTuple):
@@ -128,7 +130,7 @@ def shared_covariance(
     """Errors that all stations and neighbouring bands share, which resampling cannot see."""
     correlation = np.exp(-(((frequency[:, None] - frequency) / SHARED_RANGE) ** 2) / 2)
     amplitude = amplitude_error * np.maximum(frequency / SHARED_CORNER, 1)
-    size = np.concatenate([amplitude, np.broadcast_to(delay_error, frequency.shape)])
+    size = np.concatenate([amplitude, delay_error * np.hypot(1, SHARED_LOW / frequency)])
     return np.kron(np.eye(2), correlation) * np.outer(size, size)
 
 

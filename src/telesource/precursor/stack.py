@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from telesource.arrays import Array, Mask
 from telesource.geometry import density_weights
+from telesource.precursor.noise import others_covariance
 from telesource.precursor.robust import robust_scatter, weighted_median
 from telesource.precursor.spectrum import Spectrum, phase_scale
 
@@ -79,6 +80,7 @@ def stack_spectra(spectra: xr.Dataset, estimate: str = "spheroidal") -> Stack | 
     weight = weight * (np.abs(values - centre) < OUTLIER_LIMIT * error)
     sectors = _sectors(chosen["site"].values, chosen["azimuth"].values)
     centre, covariance = _jackknife(values, weight, error, centre, sectors)
+    covariance = covariance + others_covariance(frequency, chosen[prefix + "shared_error"].values)
     weight = weight * _huber((values - centre) / error)
     spectrum = Spectrum(frequency, np.where(known, centre, np.nan), covariance)
     return Stack(

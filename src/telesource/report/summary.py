@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from telesource.netcdf import OK, variable
+from telesource.report.downloads import download_warnings
 from telesource.report.sections import SECTIONS
 from telesource.report.subject import Subject
 
@@ -70,7 +71,9 @@ def _typed(name: str, values: pd.Series, units: str) -> np.ndarray:
 
 def _row(subject: Subject) -> dict[str, Any]:
     statuses = {section: subject.status(section) for section in subject.sections}
-    faults = dict.fromkeys(status for status in statuses.values() if status != OK)
+    faults = dict.fromkeys(
+        s for name, s in statuses.items() if s != OK and not subject.is_aside(name)
+    )
     row: dict[str, Any] = {"simulated": subject.simulated, "status": "; ".join(faults) or OK}
     if event := subject.event:
         row |= {"origin_time": event.time, "region": event.region, "depth": event.depth_km}
@@ -79,6 +82,7 @@ def _row(subject: Subject) -> dict[str, Any]:
     findings = {section: subject.finding(section) for section in statuses}
     warnings = [*(event.warnings if event else ())]
     warnings += [warning for finding in findings.values() for warning in finding.warnings]
+    warnings += download_warnings(subject.results)
     row["warnings"] = WARNING_SEPARATOR.join(dict.fromkeys(warnings))
     for section, status in statuses.items():
         row[f"{section}_status"] = status

@@ -9,7 +9,6 @@ from telesource.catalog.moment_tensor import ELEMENTS, kagan_angle, total_moment
 from telesource.errors import NoResult
 from telesource.netcdf import Variables, variable, with_error
 from telesource.precursor.audit.causes import probability_by_change
-from telesource.precursor.audit.hidden import PRECURSOR_DURATIONS, hidden_moments
 from telesource.precursor.audit.posterior import Posterior, find_posterior, mix
 from telesource.precursor.audit.prior import DEPTH_NODES, DEPTH_REACH, GROUPS, Prior, crust_variants
 from telesource.precursor.audit.variants import Variants, compute_variants, tensor_basis
@@ -20,8 +19,6 @@ from telesource.precursor.settings import PrecursorSettings
 from telesource.precursor.spectrum import Estimate, Spectrum
 from telesource.precursor.stack import Stack
 
-# The main shock may last this many times its centroid time.
-MAIN_SHOCK = 4.0
 NEGLIGIBLE = 1e-12
 DEPTH_WIDENINGS, MOST_AT_EDGE = (1.0, 2.5), 0.02
 
@@ -32,44 +29,40 @@ def audit_event(
     source: PointSource,
     prior: Prior,
     settings: PrecursorSettings,
-) -> xr.Dataset:
-    """Repeat the test on the vertical stack and, if there is one, the transverse stack."""
+    top: float | None,
+) -> Variables:
+    """Fit the vertical stack and, if there is one, the transverse stack with the source free.
+
+    If equations 1 and 2 hold, below `top` (Hz), the paper's test is repeated too.
+    """
     channels = spectra.drop_dims("elapsed").isel(channel=np.concatenate([s.rows for s in stacks]))
-    prior, variants, posterior = _search(channels, stacks, source, prior, settings)
-    estimate, probability = _test(posterior, stacks[0].spectrum, prior, settings)
-    spectrum = posterior.spectrum
+    prior, variants, posterior = _search(channels, stacks, source, prior, settings, top)
     known = np.any([stack.spectrum.known for stack in stacks], axis=0)
-    spectrum = Spectrum(
-        spectrum.frequency, np.where(known, spectrum.values, np.nan), spectrum.covariance
-    )
-    changes = probability_by_change(
-        stacks[0], variants, posterior, prior, source.depth_km, settings
-    )
-    hidden = hidden_moments(
-        spectrum, prior.origin, MAIN_SHOCK * float(estimate.fit.shift), settings.confidence
+    spectrum = replace(
+        posterior.spectrum, values=np.where(known, posterior.spectrum.values, np.nan)
     )
     used = ", ".join([*(["Love waves"] if len(stacks) > 1 else []), *prior.constraints])
     variables = {
-        "p_ordinary_robust": variable((), probability, "1", "P(ordinary) after the audit"),
-        **parameter_variables(estimate, suffix="_robust", note="after the audit"),
         **spectrum_variables(spectrum, "_robust", "after the audit"),
-        **_source_variables(posterior, source, prior),
+        **_source_variables(posterior, source),
         "audit_constraints": variable((), used, "1", "what the audit used besides Rayleigh waves"),
+    }
+    if top is None:
+        return variables
+    settings = settings.model_copy(update={"max_frequency": top})
+    estimate, probability = _test(posterior, stacks[0].spectrum, prior, settings)
+    changes = probability_by_change(
+        stacks[0], variants, posterior, prior, source.depth_km, settings
+    )
+    return {
+        **variables,
+        **parameter_variables(estimate, suffix="_robust", note="after the audit"),
+        "p_ordinary_robust": variable((), probability, "1", "p_ordinary after the audit"),
         "change": variable("change", list(changes), "1", "what is freed"),
         "p_ordinary_after": variable(
-            "change", list(changes.values()), "1", "P(ordinary) with only this change"
-        ),
-        "precursor_duration": variable(
-            "precursor_duration", PRECURSOR_DURATIONS, "s", "length of a smooth precursor"
-        ),
-        "hidden_moment": variable(
-            "precursor_duration", hidden, "N m", "most moment before the origin that is allowed"
-        ),
-        "largest_hidden_precursor": variable(
-            (), hidden.max(), "N m", "largest precursor of 50 to 400 s that the spectra allow"
+            "change", list(changes.values()), "1", "p_ordinary with only this change"
         ),
     }
-    return xr.Dataset(variables)
 
 
 def _search(
@@ -78,15 +71,16 @@ def _search(
     source: PointSource,
     prior: Prior,
     settings: PrecursorSettings,
+    top: float | None,
 ) -> tuple[Prior, Variants, Posterior]:
     """The posterior. If it presses against the range of depths, the depth's error was too small."""
     crusts = crust_variants(source)
     for widening in DEPTH_WIDENINGS:
         wider = replace(prior, depth_error=prior.depth_error * widening)
         variants = compute_variants(channels, source, wider.depths(DEPTH_NODES), crusts)
-        posterior = find_posterior(stacks, variants, wider, settings)
-        at_top = posterior.weights[0] * (posterior.depths[0] > prior.least_depth)
-        if max(at_top, posterior.weights[-1]) < MOST_AT_EDGE:
+        posterior = find_posterior(stacks, variants, wider, settings, top)
+        at_top = posterior.sharp_weights[0] * (posterior.depths[0] > prior.least_depth)
+        if max(at_top, posterior.sharp_weights[-1]) < MOST_AT_EDGE:
             return wider, variants, posterior
     reach = DEPTH_REACH * wider.depth_error
     raise NoResult(f"the spectra want a depth more than {reach:.0f} km from the one assumed")
@@ -110,7 +104,7 @@ def _test(
     return Estimate(fit, covariance), min(float(probability), 1.0)
 
 
-def _source_variables(posterior: Posterior, source: PointSource, prior: Prior) -> Variables:
+def _source_variables(posterior: Posterior, source: PointSource) -> Variables:
     """Where the audit puts the source."""
     (model, covariance), depths, weights = posterior.model, posterior.depths, posterior.weights
     depth = weights @ depths
@@ -122,7 +116,6 @@ def _source_variables(posterior: Posterior, source: PointSource, prior: Prior) -
         **with_error("audit_depth", (), depth, depth_error, "km", "depth below sea level"),
         **with_error("audit_north", (), *north, "km", "move of the centroid to the north"),
         **with_error("audit_east", (), *east, "km", "move of the centroid to the east"),
-        **with_error("origin_shift", (), prior.origin, prior.origin_error, "s", "origin tested"),
         "element": variable("element", ELEMENTS, "1", "element of the tensor"),
         "audit_mechanism": variable(
             "element", tensor / total_moment(tensor), "1", "tensor of unit total moment"

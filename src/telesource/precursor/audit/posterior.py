@@ -12,11 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag, cho_factor, cho_solve
-from scipy.special import log_ndtr, softmax
+from scipy.special import log_ndtr, logsumexp, softmax
 
 from telesource.arrays import Array
 from telesource.precursor.audit.prior import DEPTH_TRIALS, Prior
 from telesource.precursor.audit.variants import Variants
+from telesource.precursor.bands import MAX_FREQUENCY
+from telesource.precursor.fit import fit_amplitude
 from telesource.precursor.settings import PrecursorSettings
 from telesource.precursor.spectrum import (
     Spectrum,
@@ -32,6 +34,13 @@ SMOOTH_PART, PATH_RANGE = 0.75, 0.008
 SHARED_PART = 0.4
 # The flat prior of the source's spectrum, as a relative amplitude and a phase in radians.
 VAGUE = 30.0
+# Paths that leave in similar directions err alike, and so mimic a change of depth or mechanism.
+# This part of their variance is taken to be a pattern with this many harmonics of azimuth, each
+# changing with frequency as this many cosines do.
+PATTERN_PART, HARMONICS, PATTERN_TERMS = 0.3, 4, 3
+# The mantle around the source is not the model's. That makes all records prefer a depth that is
+# off by about this much (km), however many they are.
+DEPTH_BIAS = 2.5
 MOST_ITERATIONS, CONVERGED = 8, 0.02
 
 
@@ -50,6 +59,8 @@ class Posterior(NamedTuple):
 
     solutions: list[Solution]
     weights: Array
+    sharp_weights: Array
+    """The same without DEPTH_BIAS, to show whether the records want a depth outside the range."""
 
     @property
     def spectrum(self) -> Spectrum:
@@ -82,9 +93,16 @@ def mix(
 
 
 def find_posterior(
-    stacks: Sequence[Stack], variants: Variants, prior: Prior, settings: PrecursorSettings
+    stacks: Sequence[Stack],
+    variants: Variants,
+    prior: Prior,
+    settings: PrecursorSettings,
+    top: float | None,
 ) -> Posterior:
-    """Solve at every trial depth. `variants` holds the channels of all `stacks`, in order."""
+    """Solve at every trial depth. `variants` holds the channels of all `stacks`, in order.
+
+    Equations 1 and 2 hold below `top` (Hz), or nowhere if that is None.
+    """
     problem = _Problem(stacks, variants, prior, settings)
     depths = prior.depths(DEPTH_TRIALS)
     middle = int(np.abs(depths - prior.depth).argmin())
@@ -95,36 +113,35 @@ def find_posterior(
             depths[index], neighbour.model if neighbour else prior.mean
         )
     ordered = [solutions[index] for index in range(len(depths))]
-    weights = stacks[0].spectrum.between(0, settings.max_frequency).fit_errors()
-    scores = [
-        each.log_evidence
-        - ((each.depth - prior.depth) / prior.depth_error) ** 2 / 2
-        + _log_chance_of_falling(each.spectrum, stacks[0].spectrum, weights, settings)
-        for each in ordered
-    ]
-    return Posterior(ordered, softmax(scores))
+    evidence = np.array([each.log_evidence for each in ordered])
+    blurring = -(((depths[:, None] - depths) / DEPTH_BIAS) ** 2) / 2
+    blurred = logsumexp(evidence + blurring, axis=1) - logsumexp(blurring, axis=1)
+    falling = [_log_chance_of_falling(each.spectrum, stacks[0].spectrum, top) for each in ordered]
+    expected = falling - ((depths - prior.depth) / prior.depth_error) ** 2 / 2
+    return Posterior(ordered, softmax(blurred + expected), softmax(evidence + expected))
 
 
-def _log_chance_of_falling(
-    spectrum: Spectrum, plain: Spectrum, errors: Array, settings: PrecursorSettings
-) -> float:
-    """No moment rate of one sign has more amplitude in the high band than at low frequency.
+def _log_chance_of_falling(spectrum: Spectrum, plain: Spectrum, top: float | None) -> float:
+    """No moment rate of one sign has more amplitude in the high band than at zero frequency.
 
-    This rules out depths that would flatten the low band only by making the high one rise.
+    This rules out depths that would flatten the low band only by making the high one rise. The
+    moment at zero frequency is that of equation 1, fitted below `top` (Hz).
     """
-    low = plain.known & (plain.frequency < settings.max_frequency)
-    high = plain.known & (plain.frequency > settings.max_frequency)
-    if not high.any():
+    if top is None or not (high := plain.known & (plain.frequency > top)).any():
         return 0.0
+    low, errors = plain.known & (plain.frequency < top), plain.between(0, top).fit_errors()[0]
+    frequency, amplitude = plain.frequency[low], spectrum.values[0, low]
+    steps = np.vstack([np.zeros(low.sum()), 1e-3 * np.eye(low.sum())])
+    log_moment = fit_amplitude(frequency, amplitude + steps, errors)[0]
     contrast = np.zeros(spectrum.values.shape)
-    contrast[0, low] = errors[0] ** -2.0 / np.sum(errors[0] ** -2.0)
+    contrast[0, low] = (log_moment[1:] - log_moment[0]) / 1e-3
     contrast[0, high] = -1 / high.sum()
     error = np.sqrt(contrast.ravel() @ spectrum.covariance @ contrast.ravel())
-    return float(log_ndtr(np.sum(contrast * spectrum.values) / error))
+    return float(log_ndtr((log_moment[0] - spectrum.values[0, high].mean()) / error))
 
 
 class _Problem:
-    """The normal equations. Unknowns: the spectrum, each wave's shared error, and the model."""
+    """The normal equations. Unknowns: the spectrum, shared errors, their patterns, the model."""
 
     def __init__(
         self, stacks: Sequence[Stack], variants: Variants, prior: Prior, settings: PrecursorSettings
@@ -146,7 +163,15 @@ class _Problem:
         # From unknowns of unit prior variance to the spectrum that each kind of wave sees.
         self.spread = np.hstack([np.vstack([vague] * len(stacks)), block_diag(*roots)])
         summed = np.add.reduceat(self.precision, self.starts).reshape(-1, *[len(frequency)] * 2)
-        self.normal = self.spread.T @ block_diag(*summed) @ self.spread
+        patterns = _patterns(stacks, variants)
+        weighted = self.precision @ patterns
+        self.patterns = weighted.reshape(-1, patterns.shape[-1])
+        mixed = self.spread.T @ np.add.reduceat(weighted, self.starts).reshape(
+            -1, patterns.shape[-1]
+        )
+        own = patterns.reshape(self.patterns.shape).T @ self.patterns
+        spectra = self.spread.T @ block_diag(*summed) @ self.spread
+        self.normal = np.block([[spectra, mixed], [mixed.T, own]])
 
     def solve(self, depth: float, model: Array) -> Solution:
         """Gauss-Newton steps from a first guess of the model."""
@@ -177,6 +202,7 @@ class _Problem:
         weighted, width = self.precision @ columns, columns.shape[-1]
         inner = columns.reshape(-1, width).T @ weighted.reshape(-1, width)
         outer = self.spread.T @ np.add.reduceat(weighted, self.starts).reshape(-1, width)
+        outer = np.vstack([outer, self.patterns.T @ columns.reshape(-1, width)])
         whole = np.block([[self.normal, outer], [outer.T, inner]])
         return whole[:-1, :-1] + np.eye(len(whole) - 1), whole[:-1, -1], whole[-1, -1]
 
@@ -191,6 +217,19 @@ def _shared_root(stack: Stack, settings: PrecursorSettings) -> Array:
     covariance = shared_covariance(frequency, settings.shared_amplitude_error / np.sqrt(2), delay)
     values, vectors = np.linalg.eigh(covariance)
     return vectors * np.sqrt(np.maximum(values, 0))
+
+
+def _patterns(stacks: Sequence[Stack], variants: Variants) -> Array:
+    """Errors (channel, 2, band, pattern) of unit variance that vary smoothly with azimuth."""
+    angles = np.outer(np.radians(variants.azimuth), np.arange(1, HARMONICS + 1))
+    around = np.hstack([np.cos(angles), np.sin(angles)]) / np.sqrt(HARMONICS)
+    orders = np.arange(PATTERN_TERMS)
+    along = np.cos(np.pi * np.outer(variants.frequency / MAX_FREQUENCY, orders)) / (1 + orders)
+    along /= np.linalg.norm(along, axis=1, keepdims=True)
+    size = np.sqrt(PATTERN_PART) * np.concatenate([stack.path_error for stack in stacks])
+    wave = np.repeat(np.eye(len(stacks)), [len(stack.rows) for stack in stacks], axis=0)
+    patterns = np.einsum("cqb,qr,cw,ch,bt->cqbrwht", size, np.eye(2), wave, around, along)
+    return patterns.reshape(*size.shape, -1)
 
 
 def _precision(stack: Stack, frequency: Array) -> Array:

@@ -26,6 +26,8 @@ DEPTH_REACH = 3.0
 DEPTH_NODES, DEPTH_TRIALS = 7, 37
 # Least errors granted to body waves, whose resampling errors miss what all stations share.
 LEAST_DEPTH_ERROR, LEAST_TENSOR_ERROR = 3.0, 0.1
+# Nor is a relocated origin time better than this (s): it trades off with depth and the mantle.
+LEAST_ORIGIN_ERROR = 1.2
 # A body-wave tensor that has less than this in common with the catalogue's is not used.
 LEAST_LIKENESS = 0.7
 # Without a local crust, the model's average one may be wrong by this many times the setting.
@@ -83,7 +85,7 @@ def with_location(prior: Prior, location: xr.Dataset) -> Prior:
     origin, error = float(location["origin_shift"]), float(location["origin_shift_error"])
     if not np.isfinite(origin + error):
         return prior
-    used = (*prior.constraints, "relocated origin time")
+    error, used = max(error, LEAST_ORIGIN_ERROR), (*prior.constraints, "relocated origin time")
     return replace(prior, origin=origin, origin_error=error, constraints=used)
 
 

@@ -44,11 +44,12 @@ class Forms(NamedTuple):
 
 @dataclass(frozen=True)
 class Variants:
-    """The forms of some channels, with their depths (km) and frequencies (Hz)."""
+    """The forms of some channels, with their depths (km), frequencies (Hz) and azimuths."""
 
     forms: Forms
     depths: Array
     frequency: Array
+    azimuth: Array
 
     def at_depth(self, depth: float) -> tuple[Array, Complex]:
         """Power and cross-spectrum of seismograms interpolated linearly to a depth."""
@@ -80,7 +81,8 @@ class Variants:
 
     def first(self, count: int) -> "Variants":
         """Only the first channels."""
-        return replace(self, forms=Forms._make(form[:count] for form in self.forms))
+        forms = Forms._make(form[:count] for form in self.forms)
+        return replace(self, forms=forms, azimuth=self.azimuth[:count])
 
 
 def tensor_basis(tensor: Array) -> Array:
@@ -115,7 +117,7 @@ def compute_variants(
     ]
     order = np.argsort(np.concatenate(rows))
     forms = Forms(*(np.concatenate(field)[order] for field in zip(*parts, strict=True)))
-    return Variants(forms, depths, frequency)
+    return Variants(forms, depths, frequency, channels["azimuth"].values)
 
 
 def _forms(
@@ -130,7 +132,8 @@ def _forms(
     _, first, site = np.unique(channels["site"].values, return_index=True, return_inverse=True)
     letters, component = np.unique(channels["component"].values, return_inverse=True)
     sites = channels.isel(channel=first)
-    receivers, perturbation = source.receivers(sites), source.perturbation(sites)
+    receivers = source.receivers(sites)
+    perturbation = replace(source.perturbation(sites), latitude=None)  # rotation cancels in ratios
 
     def traces(sources: list[Source], tensor: Array, seen_by: Receivers = receivers) -> Array:
         summed = seismograms(

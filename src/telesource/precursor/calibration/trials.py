@@ -1,6 +1,7 @@
 """Random oceanic transform earthquakes: what happened, and what the catalogue says of it."""
 
 from dataclasses import replace
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +9,17 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from telesource.arrays import Array
-from telesource.catalog.event import CmtSolution, typical_half_duration
+from telesource.catalog.event import CmtSolution, Event, typical_half_duration
 from telesource.catalog.moment_tensor import double_couple, moment_from_magnitude, rotate
 from telesource.earth.crust import CrustColumn
 from telesource.earth.modes.modes import Modes
 from telesource.geometry import KM_PER_DEGREE, destination, distance_azimuth
 from telesource.netcdf import variable
+from telesource.precursor.calibration.precursors import (
+    DrawnPrecursor,
+    describe_pulses,
+    draw_precursor,
+)
 from telesource.precursor.settings import CalibrationSettings
 from telesource.records.band import LONG
 from telesource.synthetics.modesum import Source
@@ -39,6 +45,14 @@ SLOW_SHARE, SLOW_MOMENT, SLOW_LENGTH = 0.2, (0.1, 0.5), (30.0, 120.0)
 # Δt₁ = 2.1 s and τc = 39 s.
 CHILE_MOMENT = 4.8e18
 CHILE_PULSES = (Pulse(2.6 / 4.8, 0.0, 6.0), Pulse(2.2 / 4.8, -82.0, 166.0))
+CHILE_PART = 0.2  # of the precursors
+NO_PRECURSOR = DrawnPrecursor("", 100.0, 0.0)
+# What can pass for a precursor, and the part of the ordinary earthquakes that have it: foreshocks
+# of these shares of the moment and leads (s), and listed origin times that are late by this (s).
+MIMICS = {"foreshock": 0.25, "late origin time": 0.25}
+FORESHOCK_SHARES, LEADS, LATENESS = (0.003, 0.3), (15.0, 400.0), (3.0, 30.0)
+# This part of all earthquakes is recorded as on VH channels, whose digitisers ring before P.
+SLOW_DIGITISERS, SLOW_INTERVAL = 0.2, 10.0
 
 
 class Trial(NamedTuple):
@@ -48,22 +62,43 @@ class Trial(NamedTuple):
     cmt: CmtSolution
     crust: CrustColumn
     stations: tuple[Array, Array]
+    precursor: DrawnPrecursor = NO_PRECURSOR
+    mimic: str = ""
+    """Which of MIMICS it has, if any."""
+    digitiser: float = 1.0
+    """The sampling interval (s)."""
+
+    @property
+    def event(self) -> Event:
+        """The event as listed, with its hypocentre at the catalogue's centroid."""
+        place = self.cmt.model_dump(include={"latitude", "longitude", "depth_km"})
+        return Event(id="trial", time=datetime(2001, 1, 1), cmt=self.cmt, simulated=True, **place)
 
 
 def draw_trial(rng: np.random.Generator, precursor: bool, settings: CalibrationSettings) -> Trial:
-    """An ordinary earthquake of Mw 6.3 to 7, or one like the Chile Transform's of 1985."""
-    moment = CHILE_MOMENT if precursor else float(moment_from_magnitude(rng.uniform(*MAGNITUDES)))
-    pulses = CHILE_PULSES if precursor else _ordinary_pulses(rng, moment)
+    """An earthquake of Mw 6.3 to 7, ordinary or with a precursor."""
+    moment = float(moment_from_magnitude(rng.uniform(*MAGNITUDES)))
+    pulses, early, mimic = _ordinary_pulses(rng, moment), NO_PRECURSOR, ""
+    if not precursor:
+        mimic = str(rng.choice(["", *MIMICS], p=[1 - sum(MIMICS.values()), *MIMICS.values()]))
+        pulses = _with_mimic(rng, pulses, mimic)
+    elif rng.random() < CHILE_PART:
+        moment, pulses = CHILE_MOMENT, list(CHILE_PULSES)
+        early = describe_pulses("Chile Transform", pulses)
+    else:
+        early = draw_precursor(rng)
+        pulses = [*_scaled(pulses, 1 - early.share), *early.pulses()]
     late = rng.normal(0, ORIGIN)
     rake = rng.choice([0, 180]) + rng.normal(0, 8)
     tensor = double_couple(rng.uniform(0, 360), 90 - abs(rng.normal(0, 8)), rake, moment)
     latitude, longitude, depth = rng.uniform(-60, 60), rng.uniform(-180, 180), rng.uniform(*DEPTHS)
     source = Source(depth, _true_crust(rng))
-    timed = [pulse._replace(start=pulse.start + late) for pulse in pulses]
-    rupture = Rupture(latitude, longitude, source, tensor, timed)
+    rupture = Rupture(latitude, longitude, source, tensor, _delayed(pulses, late))
     count = int(rng.integers(settings.min_stations, settings.max_stations, endpoint=True))
     stations = random_stations(rng, count, latitude, longitude)
-    return Trial(rupture, _catalog_solution(rng, rupture, settings), OCEANIC_CRUST, stations)
+    cmt = _catalog_solution(rng, rupture, settings)
+    digitiser = SLOW_INTERVAL if rng.random() < SLOW_DIGITISERS else 1.0
+    return Trial(rupture, cmt, OCEANIC_CRUST, stations, early, mimic, digitiser)
 
 
 def simulate_records(
@@ -98,6 +133,22 @@ def _ordinary_pulses(rng: np.random.Generator, moment: float) -> list[Pulse]:
     length = 2 * typical_half_duration(moment) * rng.uniform(0.6, 1.6)
     share = rng.uniform(*SLOW_MOMENT) * (rng.random() < SLOW_SHARE)
     return [Pulse(1 - share, 0.0, length), Pulse(share, 0.0, rng.uniform(*SLOW_LENGTH))]
+
+
+def _with_mimic(rng: np.random.Generator, pulses: list[Pulse], mimic: str) -> list[Pulse]:
+    if mimic == "foreshock":
+        share, lead = (np.exp(rng.uniform(*np.log(span))) for span in (FORESHOCK_SHARES, LEADS))
+        length = pulses[0].duration * share ** (1 / 3)
+        return [*_scaled(pulses, 1 - share), Pulse(share, -lead, length)]
+    return _delayed(pulses, -rng.uniform(*LATENESS)) if mimic else pulses
+
+
+def _scaled(pulses: list[Pulse], factor: float) -> list[Pulse]:
+    return [pulse._replace(share=factor * pulse.share) for pulse in pulses]
+
+
+def _delayed(pulses: list[Pulse], delay: float) -> list[Pulse]:
+    return [pulse._replace(start=pulse.start + delay) for pulse in pulses]
 
 
 def _true_crust(rng: np.random.Generator) -> CrustColumn:

@@ -5,11 +5,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from telesource.arrays import Array, Complex, Mask
+from telesource.catalog.event import typical_half_duration
+from telesource.precursor.moment_rate.spectrum import SourceSpectrum
 from telesource.synthetics.scenario_source import Pulse, pulse_spectrum
 
 FAST_PULSES = 120
 # Slow pulses start this many times within the duration of one.
 SLOW_OVERLAP = 10
+# Smooth pulses this long (s) may start early too, as short precursors do.
+SHORT_PRECURSORS = (50.0, 100.0)
+# The window ends this many centroid times after the origin, within these limits (s).
+END_IN_CENTROID_TIMES = 4.0
+END_LIMITS = (300.0, 700.0)
+
+
+def rupture_window(spectrum: SourceSpectrum) -> float:
+    """For how long after the origin (s) moment may be released."""
+    centroid = max(spectrum.delay.max(), typical_half_duration(float(spectrum.amplitude.max())))
+    return float(np.clip(END_IN_CENTROID_TIMES * centroid, *END_LIMITS))
 
 
 @dataclass(frozen=True)
@@ -24,16 +37,21 @@ class Pulses:
     step: float
 
     @classmethod
-    def between(cls, earliest: float, end: float, slow_duration: float) -> "Pulses":
+    def between(cls, earliest: float, end: float, slow_duration: float, short: bool) -> "Pulses":
         """Fast pulses from the origin time on, and slow ones from `earliest` (negative) on.
 
-        Only slow pulses may start early, since no P wave precedes the origin time.
+        Only slow pulses may start early, since no P wave precedes the origin time. With
+        `short`, those include SHORT_PRECURSORS.
         """
         step = end / FAST_PULSES
         stride = step * max(1, round(slow_duration / SLOW_OVERLAP / step))
         slow = stride * np.arange(np.ceil(earliest / stride), (end - slow_duration) // stride + 1)
-        duration = np.repeat([0.0, slow_duration], [FAST_PULSES, slow.size])
-        return cls(np.append(step * np.arange(FAST_PULSES), slow), duration, step)
+        starts = {0.0: step * np.arange(FAST_PULSES), slow_duration: slow}
+        for length in SHORT_PRECURSORS:
+            if short and length < slow_duration:
+                starts[length] = slow[(slow < 0) & (slow >= -2 * length)]
+        duration = np.repeat(list(starts), [len(each) for each in starts.values()])
+        return cls(np.concatenate(list(starts.values())), duration, step)
 
     @property
     def is_slow(self) -> Mask:

@@ -4,7 +4,9 @@ import numpy as np
 import xarray as xr
 
 from telesource.arrays import Array
+from telesource.errors import NoResult
 from telesource.netcdf import Variables, variable
+from telesource.precursor.evidence import PRECURSOR
 from telesource.precursor.moment_rate.inversion import MODELS, Inversion, invert
 from telesource.precursor.moment_rate.settings import MomentRateSettings
 from telesource.precursor.moment_rate.spectrum import (
@@ -22,26 +24,43 @@ ONE_SIGMA_PERCENTILES = (15.87, 84.13)
 def source_time_function(
     precursor: xr.Dataset, bodywave: xr.Dataset | None, settings: MomentRateSettings
 ) -> xr.Dataset:
-    """Invert the stacked spectra, together with the P spectrum if there is one."""
-    spectrum = stacked_spectrum(precursor)
+    """Invert the stacked spectra, together with the P spectrum if there is one.
+
+    The model that is split into components is the one that the verdict stands for.
+    """
+    if (status := precursor["spectra_status"].item()) != "ok":
+        raise NoResult(status)
+    origin = float(precursor["origin_shift"])
+    spectrum = stacked_spectrum(precursor, origin)
     facts = {"audited": variable((), is_audited(precursor), "1", "whether model errors count")}
     if bodywave is not None and (p_waves := p_spectrum(bodywave)) is not None:
         p_waves, factor, shift = match_level(p_waves, spectrum)
         spectrum = join(spectrum, p_waves)
         facts["p_wave_factor"] = variable((), factor, "1", "factor applied to the P spectrum")
-        facts["p_wave_shift"] = variable((), shift, "s", "delay added to the P spectrum")
-    fit = invert(spectrum, settings)
-    result = _rates(fit) | _components(fit) | _comparison(fit) | _spectra(spectrum, fit)
-    return xr.Dataset(result | facts)
+        facts["p_wave_shift"] = variable((), shift + origin, "s", "delay added to the P spectrum")
+    fit, preferred = invert(spectrum, settings), int(precursor["verdict"] == PRECURSOR)
+    facts |= {
+        "misfit": variable("model", fit.misfit, "1", "least chi-squared"),
+        "error_scale": variable((), fit.error_scale, "1", "factor by which errors were widened"),
+        "p_one_sided": precursor["p_one_sided"].variable,
+        "origin_shift": precursor["origin_shift"].variable,
+        "preferred_model": variable((), MODELS[preferred], "1", "the model that was split"),
+    }
+    parts = (
+        _rates(fit, origin),
+        _components(fit, preferred, origin),
+        _spectra(spectrum, fit, origin),
+    )
+    return xr.Dataset(parts[0] | parts[1] | parts[2] | facts)
 
 
-def _rates(fit: Inversion) -> Variables:
+def _rates(fit: Inversion, origin: float) -> Variables:
     rates, dims, units = fit.pulses.rates().T, ("model", "elapsed"), "N m s-1"
     low, high = np.percentile(fit.samples @ rates, ONE_SIGMA_PERCENTILES, axis=1)
     slow = (fit.moments * fit.pulses.is_slow) @ rates
     return {
         "model_name": variable("model", MODELS, "1", "starting at the origin time, or free"),
-        "elapsed": variable("elapsed", fit.pulses.elapsed, "s", "time after the origin"),
+        "elapsed": variable("elapsed", fit.pulses.elapsed + origin, "s", "time after the origin"),
         "moment_rate": variable(dims, fit.moments @ rates, units, "moment rate"),
         "moment_rate_low": variable(dims, low, units, "16th percentile of the moment rate"),
         "moment_rate_high": variable(dims, high, units, "84th percentile of the moment rate"),
@@ -49,7 +68,7 @@ def _rates(fit: Inversion) -> Variables:
     }
 
 
-def _components(fit: Inversion) -> Variables:
+def _components(fit: Inversion, preferred: int, origin: float) -> Variables:
     """Moments and centroids of the preferred model, and the free model's early moment."""
     pulses = fit.pulses
     runs = np.concatenate([fit.moments[:, None], fit.samples], axis=1)
@@ -58,9 +77,9 @@ def _components(fit: Inversion) -> Variables:
     length = pulses.duration.max()
     variables["slow_duration"] = variable((), length, "s", "length of the shortest slow pulse")
     for name, part in {"slow": pulses.is_slow, "fast": ~pulses.is_slow}.items():
-        moments = runs[fit.preferred][:, part]
+        moments = runs[preferred][:, part]
         total = moments.sum(axis=1)
-        centroid = moments @ pulses.centre[part] / np.where(total > 0, total, np.nan)
+        centroid = origin + moments @ pulses.centre[part] / np.where(total > 0, total, np.nan)
         variables |= _estimate(f"{name}_moment", total, "N m", f"{name} component's moment")
         variables |= _estimate(
             f"{name}_centroid", centroid, "s", f"{name} component's centroid time"
@@ -78,17 +97,7 @@ def _estimate(name: str, runs: Array, units: str, meaning: str) -> Variables:
     }
 
 
-def _comparison(fit: Inversion) -> Variables:
-    meaning = "chance that a one-sided source lets the free model gain as much"
-    return {
-        "misfit": variable("model", fit.misfit, "1", "least chi-squared"),
-        "error_scale": variable((), fit.error_scale, "1", "factor by which errors were widened"),
-        "p_one_sided": variable((), fit.p_one_sided, "1", meaning),
-        "preferred_model": variable((), MODELS[fit.preferred], "1", "the model that was split"),
-    }
-
-
-def _spectra(spectrum: SourceSpectrum, fit: Inversion) -> Variables:
+def _spectra(spectrum: SourceSpectrum, fit: Inversion, origin: float) -> Variables:
     fitted = fit.moments @ fit.pulses.spectra(spectrum.frequency).T
     omega = 2 * np.pi * spectrum.frequency
     delay = spectrum.delay - np.angle(fitted * np.exp(1j * omega * spectrum.delay)) / omega
@@ -99,8 +108,8 @@ def _spectra(spectrum: SourceSpectrum, fit: Inversion) -> Variables:
         "from_p_waves": variable("band", spectrum.from_p_waves, "1", "whether measured on P waves"),
         "amplitude": variable("band", spectrum.amplitude, "N m", "measured moment spectrum"),
         "amplitude_error": variable("band", amplitude_error, "N m", "error of the amplitude"),
-        "delay": variable("band", spectrum.delay, "s", "measured time-shift spectrum"),
+        "delay": variable("band", spectrum.delay + origin, "s", "measured time-shift spectrum"),
         "delay_error": variable("band", delay_error, "s", "error of the delay"),
         "fitted_amplitude": variable(both, np.abs(fitted), "N m", "the model's moment spectrum"),
-        "fitted_delay": variable(both, delay, "s", "the model's time-shift spectrum"),
+        "fitted_delay": variable(both, delay + origin, "s", "the model's time-shift spectrum"),
     }

@@ -8,8 +8,12 @@ from scipy import linalg
 
 from telesource.arrays import Array, Complex, Mask
 from telesource.errors import NoResult
+from telesource.precursor.spectrum import white_covariance
 
-MIN_BANDS = 6
+MIN_BANDS = 4
+# What a band's mean may differ by from the spectrum at its centre: relative, and in radians.
+BAND_MEAN_ERROR = 0.02
+PIN_WEIGHT = 100.0
 # The spectrum must reach below this to constrain a slow component (Hz).
 SLOW_BAND = 0.006
 # Errors that all bands of a P spectrum share: of ln(amplitude), from attenuation and spreading,
@@ -49,13 +53,22 @@ class SourceSpectrum:
         return whitened[:, :-1], whitened[:, -1]
 
 
+def scale_pin(data: Array) -> Array:
+    """A symmetric matrix that makes a fit match the mean amplitude of whitened data.
+
+    A fit of logarithms would do so by itself. A linear fit, given an error that all amplitudes
+    share, shrinks the model to shrink its other residuals (Peelle's puzzle).
+    """
+    return np.eye(data.size) + PIN_WEIGHT * np.outer(data, data) / (data @ data)
+
+
 def is_audited(precursor: xr.Dataset) -> bool:
     """Whether the spectra's errors include those of depth, mechanism, crust and origin time."""
     return "spectrum_covariance_robust" in precursor
 
 
-def stacked_spectrum(precursor: xr.Dataset) -> SourceSpectrum:
-    """The stacked long-period spectrum; the audited one where it exists."""
+def stacked_spectrum(precursor: xr.Dataset, origin: float = 0.0) -> SourceSpectrum:
+    """The stacked spectrum, audited where that exists, with delays from `origin` (s)."""
     suffix = "_robust" if is_audited(precursor) else ""
     amplitude, delay, covariance = (
         precursor[name + suffix].values
@@ -69,8 +82,8 @@ def stacked_spectrum(precursor: xr.Dataset) -> SourceSpectrum:
     return SourceSpectrum(
         frequency[known],
         amplitude[known],
-        delay[known],
-        covariance[np.ix_(both, both)],
+        delay[known] - origin,
+        covariance[np.ix_(both, both)] + white_covariance(frequency[known], BAND_MEAN_ERROR),
         np.zeros(known.sum(), dtype=bool),
     )
 

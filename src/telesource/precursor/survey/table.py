@@ -15,7 +15,7 @@ from telesource.netcdf import OK, Variables, variable
 from telesource.precursor.survey.discoveries import false_discovery_rate, q_values
 from telesource.precursor.survey.velocity import SCALING_EXPONENTS, characteristic_velocity
 
-TESTS = {"plain": "p_ordinary", "robust": "p_ordinary_robust"}
+TESTS = {"plain": "p_ordinary", "robust": "p_ordinary_robust", "combined": "p_combined"}
 CONFIDENCES = (0.95, 0.99)
 NO_GROUP = "none"
 # A tensor with more than this of a compensated linear vector dipole (0.5 if pure) is "complex".
@@ -102,6 +102,13 @@ def _outcomes(results: Sequence[xr.Dataset]) -> Variables:
         ]
         return variable("event", values, units, meaning)
 
+    # Results of the first release have no combined test; their verdict was the audited one's.
+    results = [
+        each
+        if "p_combined" in each
+        else each.assign(p_combined=each.get("p_ordinary_robust", np.nan))
+        for each in results
+    ]
     statuses = [result.attrs.get("status", OK) for result in results]
     verdicts = [
         result["verdict"].item() if "verdict" in result else "undetermined" for result in results
@@ -113,8 +120,9 @@ def _outcomes(results: Sequence[xr.Dataset]) -> Variables:
     for name, (units, meaning) in _FITTED.items():
         columns[name] = column(name, units, meaning)
         columns[f"{name}_error"] = column(f"{name}_error", units, f"error of the {meaning}")
+    columns["hidden_share_100"] = column("hidden_share_100", "1", "largest precursor of 100 s")
     for test, name in TESTS.items():
-        columns[name] = column(name, "1", f"probability of no precursor, {test} test")
+        columns[name] = column(name, "1", f"p-value of an ordinary start, {test} test")
         meaning = f"least false-discovery rate that admits the event, {test} test"
         columns[f"q{name[1:]}"] = variable("event", q_values(columns[name].values), "1", meaning)
     return columns
@@ -135,7 +143,7 @@ def _velocities(rows: xr.Dataset) -> Variables:
 
 
 def _counts(rows: xr.Dataset) -> Variables:
-    """Table 1 for both tests. Detections at 95% include those at 99%."""
+    """Table 1 for each test. Detections at 95% include those at 99%."""
     names = np.unique(rows["group"].values)
     member = (rows["group"].values == names[:, None]).astype(np.int32)
     p = np.array([rows[name].values for name in TESTS.values()])
@@ -144,7 +152,9 @@ def _counts(rows: xr.Dataset) -> Variables:
     rate = [[false_discovery_rate(of_test, level) for level in levels] for of_test in p]
     return {
         "group_name": variable("grouping", names, "1", "group"),
-        "test_name": variable("test", list(TESTS), "1", "the paper's test, or the robust one"),
+        "test_name": variable(
+            "test", list(TESTS), "1", "the paper's test, the audited one, or all tests"
+        ),
         "confidence": variable("confidence", CONFIDENCES, "1", "confidence level"),
         "n_events": variable("grouping", member.sum(axis=1, dtype=np.int32), "1", "events"),
         "n_tested": variable(("grouping", "test"), member @ np.isfinite(p).T, "1", "events tested"),

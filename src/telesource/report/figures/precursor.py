@@ -11,6 +11,7 @@ from scipy import fft
 
 from telesource.precursor.fit import model_amplitude, model_delay
 from telesource.report.figures.precursor_audit import draw_audit
+from telesource.report.figures.precursor_onset import draw_onset
 from telesource.report.parts import Drawing, Results
 from telesource.report.style import (
     BLACK,
@@ -41,11 +42,13 @@ def draw(results: Results) -> Iterator[Drawing]:
     spectra, result = results["spectra"], results["precursor"]
     if "usable" not in spectra or not spectra["usable"].any() or "catalog_moment" not in result:
         return
+    if "moment_limit" in result:
+        yield draw_onset(result)
     yield _spectra(spectra, result)
-    if "p_ordinary" in result:
+    if "covariance" in result:
         yield draw_audit(result)
-        if np.count_nonzero(result["estimate_stations"]) > 1:
-            yield _estimates(result)
+    if np.count_nonzero(result.get("estimate_stations", 0)) > 1:
+        yield _estimates(result)
     yield _records(spectra, result)
 
 
@@ -110,7 +113,7 @@ def _spectra(spectra: xr.Dataset, result: xr.Dataset) -> Drawing:
 
 def _fits(upper: Axes, lower: Axes, result: xr.Dataset, unit: float) -> None:
     for prefix, style, label in (("", "-", "Equations 1, 2"), ("high_band_", "--", "High band")):
-        if prefix + "total_moment" not in result:
+        if prefix + "duration_squared" not in result:
             continue
         top, last = float(result["max_frequency"]), float(result["frequency"][-1])
         frequency = np.linspace(top, last) if prefix else np.linspace(0, top)

@@ -12,7 +12,7 @@ from telesource.report.style import BLACK, BLUE, GREY, VERMILION, new_figure
 
 
 def draw_audit(result: xr.Dataset) -> Drawing:
-    """The test and, if there was an audit, its depth, probabilities and hidden precursor."""
+    """The test and, if there was an audit, its p-values and depth."""
     caption = (
         "(a) Duration against centroid time, with 1σ errors: an earthquake that starts at the "
         "origin time cannot lie in the shaded field."
@@ -21,13 +21,14 @@ def draw_audit(result: xr.Dataset) -> Drawing:
         figure, axes = new_figure()
         _test(axes, result)
         return Drawing("precursor_test", caption, figure)
-    figure, panels = new_figure(2, 2, height=5.4)
-    for axes, panel in zip(panels.flat, (_test, _probabilities, _depth, _hidden), strict=True):
+    figure, placeholder = new_figure(height=5.4)
+    placeholder.remove()
+    panels = figure.subplot_mosaic("aa;bc").values()
+    for axes, panel in zip(panels, (_test, _probabilities, _depth), strict=True):
         panel(axes, result)
     caption += (
-        " (b) The probability of no precursor when one thing at a time takes the audit's value and "
-        "error; left of the line it is rejected. (c) The depths that the spectra allow. (d) Upper "
-        "limits on the moment that a smooth precursor releases before the origin time."
+        " (b) The test's p-value when one thing at a time takes the audit's value and "
+        "error; left of the line it is rejected. (c) The depths that the spectra allow."
     )
     return Drawing("precursor_test", caption, figure)
 
@@ -61,7 +62,7 @@ def _probabilities(axes: Axes, result: xr.Dataset) -> None:
     axes.scatter(np.maximum(values, SMALLEST_SHOWN), names, c=colours, clip_on=False, zorder=3)
     axes.axvline(1 - float(result["confidence"]), color=VERMILION, linewidth=0.8)
     axes.set(xscale="log", xlim=(SMALLEST_SHOWN / 3, 2), ylim=(len(names) - 0.5, -0.5))
-    axes.set_xlabel("Probability of no precursor (at least $10^{-6}$)")
+    axes.set_xlabel("p-value (at least $10^{-6}$)")
     axes.grid(axis="y", linewidth=0.3)
     axes.set_title("(b) One change at a time", loc="left")
 
@@ -75,11 +76,3 @@ def _depth(axes: Axes, result: xr.Dataset) -> None:
     axes.set_ylim(0, 1.35 * density.max())
     axes.set_title("(c) Depth", loc="left")
     axes.legend(loc="upper right")
-
-
-def _hidden(axes: Axes, result: xr.Dataset) -> None:
-    share = 100 * result["hidden_moment"] / result["total_moment_robust"]
-    axes.plot(result["precursor_duration"], share, "v-", color=BLUE)
-    axes.set(xlabel="Length of the precursor (s)", ylabel="Largest precursor (% of the moment)")
-    axes.set(xlim=(0, None), ylim=(0, 1.15 * float(share.max())))
-    axes.set_title(f"(d) Limits at {float(result['confidence']):.0%}", loc="left")

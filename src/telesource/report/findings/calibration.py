@@ -1,30 +1,53 @@
 """The error rates of the precursor tests in plain words."""
 
+import numpy as np
+import xarray as xr
+
+from telesource.precursor.calibration.rates import SHARE_EDGES
 from telesource.report.parts import Finding, Results, plus_minus
 from telesource.units import PERCENT
 
 
 def finding(results: Results) -> Finding:
-    """False alarms and detections of the paper's test and of the audited one."""
+    """False alarms of the verdict, its detections by size, and the rates of each test."""
     rates = results["calibration"]
-
-    def quoted(name: str, test: str) -> str:
-        row = rates.sel(test=test)
-        return plus_minus(row[name] / PERCENT, row[f"{name}_error"] / PERCENT, "%")
-
+    final = "combined" if "combined" in rates["test"] else "robust"  # as the first release had it
     precursors = int(rates["precursor"].sum())
-    answer = (
-        f"At {float(rates['confidence']):.0%} confidence the audited test finds a precursor in "
-        f"{quoted('false_alarm_rate', 'robust')} of {rates.sizes['trial'] - precursors} ordinary "
-        f"simulated transform earthquakes, and in {quoted('detection_rate', 'robust')} of "
-        f"{precursors} like the Chile Transform's. For the paper's test the rates are "
-        f"{quoted('false_alarm_rate', 'paper')} and {quoted('detection_rate', 'paper')}."
-    )
-    alarms = float(rates["false_alarm_rate"].sel(test="robust"))
-    caveat = "The simulations use the analysis's own mode sums, so they cannot show their faults."
+    sentences = [
+        f"At {float(rates['confidence']):.0%} confidence the verdict is a slow precursor for "
+        f"{_quoted(rates.sel(test=final), 'false_alarm_rate')} of "
+        f"{rates.sizes['trial'] - precursors} ordinary simulated transform earthquakes, and for "
+        f"{_quoted(rates.sel(test=final), 'detection_rate')} of {precursors} that have one."
+    ]
+    for prefix, where in {"": "In the simulations", "injected_": "In the study's records"}.items():
+        if f"{prefix}detection" in rates:
+            sentences.append(f"{where} it finds {_by_size(rates, prefix)}")
     rows = [
-        (test, quoted("false_alarm_rate", test), quoted("detection_rate", test))
+        (
+            str(test),
+            *(_quoted(rates.sel(test=test), n) for n in ("false_alarm_rate", "detection_rate")),
+        )
         for test in rates["test"].values
     ]
+    caveats = (
+        "The simulations use the analysis's own mode sums, so they cannot show their faults.",
+        "A single test's rates count foreshocks, late origin times and ringing as alarms; the "
+        "verdict tells those apart.",
+    )
+    alarms = float(rates["false_alarm_rate"].sel(test=final))
     table = (("Test", "False alarms", "Precursors detected"), *rows)
-    return Finding(f"{alarms:.1%} false alarms", answer, (caveat,), table)
+    return Finding(f"{alarms:.1%} false alarms", " ".join(sentences), caveats, table)
+
+
+def _quoted(rates: xr.Dataset, name: str) -> str:
+    return plus_minus(rates[name] / PERCENT, rates[f"{name}_error"] / PERCENT, "%")
+
+
+def _by_size(rates: xr.Dataset, prefix: str) -> str:
+    classes = zip(
+        rates[f"{prefix}detection_by_share"].values, SHARE_EDGES, SHARE_EDGES[1:], strict=False
+    )
+    found = [f"{rate:.0%} at {low:.0%} to {high:.0%}" for rate, low, high in classes if rate >= 0]
+    held = float(rates[f"{prefix}limit_coverage"])
+    missed = f" Of those missed, {held:.0%} lie within their limit." if np.isfinite(held) else ""
+    return f"{', '.join(found)} of the moment.{missed}"

@@ -10,26 +10,15 @@ NOTABLE_ERROR_SCALE = 1.3
 
 
 def finding(results: Results) -> Finding:
-    """Whether the moment rate must start before the origin time, and its two components."""
+    """The moment rate that goes with the precursor's verdict, and its two components."""
     rate = results["moment_rate"]
-    one_sided, free = rate["misfit"].values
-    p = float(rate["p_one_sided"])
-    fits = f"χ² {one_sided:.0f} against {free:.0f} with a free start, p = {p:.2g}"
     if rate["preferred_model"] == "free":
-        tested = results["precursor"]["verdict"].item() if "precursor" in results else None
-        verdict = "fits better with an early start"
-        verdict += "" if tested in (None, "slow precursor") else ", which the test does not confirm"
-        early = quote(rate, "early_moment", "N m")
-        start = (
-            f"A source that starts at the origin time fits the spectra badly ({fits}). "
-            f"The free model releases {early} before it."
-        )
+        verdict, early = "starts early", quote(rate, "early_moment", "N m")
+        start = f"The rate that goes with a slow precursor releases {early} before the origin time."
     else:
-        verdict = "needs no early start"
-        start = f"A source that starts at the origin time fits about as well as any ({fits})."
-    return Finding(
-        verdict, f"{start} {_components(rate)}", _caveats(rate, results.get("precursor"))
-    )
+        verdict = "from the origin time"
+        start = "No slow precursor is established, so the rate starts at the origin time."
+    return Finding(verdict, f"{start} {_components(rate)}", _caveats(rate))
 
 
 def _components(rate: xr.Dataset) -> str:
@@ -50,17 +39,11 @@ def _components(rate: xr.Dataset) -> str:
     )
 
 
-def _caveats(rate: xr.Dataset, precursor: xr.Dataset | None) -> tuple[str, ...]:
+def _caveats(rate: xr.Dataset) -> tuple[str, ...]:
     caveats = [
         "Many moment rates fit alike. The one shown is compact and smooth, and the errors of its "
         "components hold for the assumed length of a slow pulse."
     ]
-    verdict = precursor["verdict"].item() if precursor is not None else None
-    if verdict and (rate["preferred_model"] == "free") != (verdict == "slow precursor"):
-        caveats.append(
-            f"The precursor test says “{verdict}”. It fits only the spectra below 10 mHz, but its "
-            "error rates are calibrated: where the two differ, trust it."
-        )
     if "p_wave_shift" in rate:
         factor, shift = float(rate["p_wave_factor"]), float(rate["p_wave_shift"])
         caveats.append(

@@ -1,60 +1,142 @@
-"""The slow-precursor test in plain words."""
+"""The slow-precursor verdict in plain words."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
 
+from telesource.precursor.evidence import MOST_HIDDEN, NOT_ROBUST, ORDINARY, PRECURSOR
+from telesource.precursor.limits import ORIGIN_TOLERANCE
+from telesource.records.dataset import warnings_of
 from telesource.report.parts import Finding, Quantity, Results, plus_minus, quote
-from telesource.units import MILLIHERTZ
+from telesource.units import MILLIHERTZ, PERCENT
 
 # Estimates that differ by more than this many standard errors, rms, are said to disagree.
 DISAGREEMENT = 1.8
-# A hidden precursor of more than this part of the moment makes "ordinary" a weak statement.
-WEAK_LIMIT = 0.25
 POOR_FIT = 1.3
 SMALLEST_SHOWN = 1e-6
 # Differences from the catalogue that call for a look at the inputs: a factor, and km.
 ODD_MOMENT, ODD_DEPTH = 2.0, 15.0
+# The limit is quoted for precursors of up to this length (s), if the data reach so far.
+LONGEST_QUOTED = 200.0
+# Short periods this little (s) before P are within the errors of travel times and their own start.
+NOTABLE_START = 12.0
+TEST_NAMES = {
+    "onset": "the records before P",
+    "spectra": "the spectra",
+    "paper": "the paper's test after the audit",
+}
 
 QUANTITIES = (
     Quantity("total_moment", "total_moment", "N m", "total moment"),
     Quantity("duration", "duration", "s", "characteristic duration"),
     Quantity("centroid_shift", "centroid_shift", "s", "centroid time after the origin time"),
     Quantity("skewness", "skewness", "1", "skewness of the source time function"),
-    Quantity("p_ordinary", "p_ordinary", "1", "probability of no precursor", False),
+    Quantity("p_ordinary", "p_ordinary", "1", "p-value of the paper's test", False),
     Quantity("p_ordinary_robust", "p_ordinary_robust", "1", "p_ordinary after the audit", False),
+    Quantity("p_combined", "p_combined", "1", "p-value of all the precursor tests", False),
+    Quantity(
+        "hidden_share_100", "hidden_share_100", "1", "largest precursor of 100 s allowed", False
+    ),
 )
 """The columns of the summary."""
 
 
 def finding(results: Results) -> Finding:
-    """The verdict, the source parameters, and what could overturn them."""
+    """The verdict with its limit, each test, the parameters, and what could overturn them."""
     result = results["precursor"]
-    answer = f"{_verdict(result)} {_parameters(result)}"
-    return Finding(result["verdict"].item(), answer, tuple(filter(None, _caveats(result))))
+    limit = _limit(result)
+    return Finding(
+        result["verdict"].item(),
+        " ".join(filter(None, [_verdict(result, limit), _parameters(result)])),
+        tuple(_caveats(result, results.get("spectra"))),
+        _tests(result),
+        limit,
+        (*warnings_of(result), *_warnings(result)),
+    )
 
 
-def _probability(value: xr.DataArray) -> str:
+def hidden_shares(result: xr.Dataset) -> xr.DataArray | None:
+    """The largest share of the moment that could precede the origin, by the precursor's length."""
+    if "hidden_share" in result:
+        return result["hidden_share"]
+    if "hidden_moment" in result:  # as the first release stored it
+        return result["hidden_moment"] / result["total_moment_robust"]
+    return None
+
+
+def _percent(share: float) -> str:
+    """Rounded up to two digits, since it is a limit."""
+    step = 10.0 ** (np.floor(np.log10(share / PERCENT)) - 1)
+    return f"{np.ceil(share / PERCENT / step) * step:g}%"
+
+
+def _limit(result: xr.Dataset) -> str:
+    if (shares := hidden_shares(result)) is None:
+        return ""
+    if result["verdict"] == PRECURSOR:
+        most = min(float(shares.max()), 1.0)
+        least = float(result.get("least_onset_moment", 0.0) / result["catalog_moment"])
+        if "onset" in _text(result, "detected_by") and 0 < least < most:
+            return f"{least / PERCENT:.2g}% to {_percent(most)} of the moment"
+        return f"up to {_percent(most)} of the moment"
+    quoted = shares.sel(precursor_duration=slice(LONGEST_QUOTED))
+    worst = np.maximum.accumulate(quoted.values)
+    lengths = quoted["precursor_duration"].values[worst < MOST_HIDDEN]
+    if len(lengths) < 2:
+        return "half the moment could hide in a precursor of 100 s"
+    span = f"{lengths[0]:.0f} to {lengths[-1]:.0f} s"
+    return f"no precursor above {_percent(worst[len(lengths) - 1])} of the moment ({span})"
+
+
+def _text(result: xr.Dataset, name: str) -> str:
+    return str(result[name].item()) if name in result else ""
+
+
+def _verdict(result: xr.Dataset, limit: str) -> str:
+    verdict = result["verdict"].item()
+    if verdict == PRECURSOR:
+        tests = (_text(result, "detected_by") or "paper").split(", ")
+        seen = " and ".join(TEST_NAMES[test] for test in tests)
+        return f"A slow precursor released {limit}. It shows in {seen}."
+    if verdict == ORDINARY:
+        return f"There is {limit or 'no sign of a precursor'}."
+    allowed = f"{limit[0].upper()}{limit[1:]}" if limit else "No limit was set"
+    if verdict == NOT_ROBUST:
+        cause = result["removed_by"].item()
+        return f"{allowed}. One test finds a precursor, but this can explain it: {cause}."
+    if result["p_ordinary"] < 1 - result["confidence"] and "audit_depth" not in result:
+        return f"{allowed}. The paper's test finds a precursor, but the audit was switched off."
+    return f"{allowed}, so the data cannot decide."
+
+
+def _p_value(value: xr.DataArray) -> str:
     if value > 0.99:
         return "above 0.99"
     return f"below {SMALLEST_SHOWN:g}" if value < SMALLEST_SHOWN else f"{float(value):.2g}"
 
 
-def _verdict(result: xr.Dataset) -> str:
-    plain, robust = result["p_ordinary"], result["p_ordinary_robust"]
-    chances = f"The probability of no precursor is {_probability(plain)} by the paper's test"
-    if np.isfinite(robust):
-        chances += f", and {_probability(robust)} with the source model free within its errors"
-    opening = {
-        "ordinary": "The spectra need no moment release before the origin time.",
-        "slow precursor": "The rupture is too long, for its centroid time, to have begun at the "
-        "origin time.",
-        "not robust": "The paper's test finds a precursor, but an error of the model can explain "
-        f"it: {result['removed_by'].item()}.",
-        "undetermined": "The paper's test finds a precursor, but the audit was switched off.",
+def _tests(result: xr.Dataset) -> tuple[tuple[str, ...], ...]:
+    """How often an ordinary start would look as much like a precursor, by each test."""
+    no_fit = "equations 1 and 2 do not hold"
+    spectra = _text(result, "spectra_status")
+    mimic = _text(result, "onset_cannot_detect")
+    tests = {
+        "p_onset": ("Nothing before P", _text(result, "onset_status")),
+        "p_one_sided": ("A moment rate from the origin on fits the spectra", spectra),
+        "p_ordinary": ("The paper's inequalities", no_fit if spectra == "ok" else spectra),
+        "p_ordinary_robust": ("The same with the source model free", ""),
+        "p_combined": ("All together", ""),
     }
-    return f"{opening[result['verdict'].item()]} {chances}."
+    rows = [("Test of an ordinary start", "p-value")]
+    for name, (label, missing) in tests.items():
+        if np.isfinite(float(result.get(name, np.nan))):
+            unable = name == "p_onset" and mimic and mimic != "a foreshock"
+            note = f" (sets limits only: {mimic})" if unable else ""
+            rows.append((label, _p_value(result[name]) + note))
+        elif missing:
+            rows.append((label, f"none: {missing}"))
+    return tuple(rows)
 
 
 def _parameters(result: xr.Dataset) -> str:
@@ -65,80 +147,82 @@ def _parameters(result: xr.Dataset) -> str:
         )
         return f"moment {moment}, duration τc {duration}, centroid time {shift}"
 
+    if np.isnan(result["total_moment"]):
+        return ""
     text = f"From {int(result['stations'].max())} stations: {quoted('')}."
     if "total_moment_robust" in result:
         depth = quote(result, "audit_depth", "km")
         text += f" After the audit: {quoted('_robust')}, depth {depth}."
-    if np.isfinite(result["slope_break"]):
+    if np.isfinite(result.get("slope_break", np.nan)):
         knee, error = (result[name] / MILLIHERTZ for name in ("slope_break", "slope_break_error"))
         text += f" The amplitude spectrum levels off at {plus_minus(knee, error, 'mHz')}."
     return text
 
 
-def _caveats(result: xr.Dataset) -> list[str]:
-    caveats = [*_doubtful_inputs(result), _hidden(result), _disagreement(result), _skewness(result)]
-    if result["misfit"] > POOR_FIT:
-        caveats.append(
-            "Equations 1 and 2 fit poorly: part of the rupture may last too long for them, and the "
-            "moment and duration may be too small."
-        )
-    if result["uncorrected"]:
-        caveats.append("Paths were not corrected: delays may be wrong by 10 s or more.")
-    if "audit_constraints" not in result:
-        return [*caveats, "Without the audit, errors of depth and crust can mimic a slow rupture."]
-    if "Love" not in result["audit_constraints"].item():
-        caveats.append(
-            "There are too few transverse records for Love waves to constrain the depth."
-        )
-    if result["verdict"] == "slow precursor":
-        origin = quote(result, "origin_shift", "s")
-        caveats.append(
-            f"The audit takes the true origin time to be {origin} after the listed one. A missed "
-            "foreshock, or a change of mechanism during the rupture, is not allowed for."
-        )
-    return caveats
-
-
-def _doubtful_inputs(result: xr.Dataset) -> Iterator[str]:
+def _warnings(result: xr.Dataset) -> Iterator[str]:
     ratio = float(result["total_moment"] / result["catalog_moment"])
-    if not 1 / ODD_MOMENT < ratio < ODD_MOMENT:
+    if ratio < 1 / ODD_MOMENT or ratio > ODD_MOMENT:
         yield f"The moment is {ratio:.2g} times the catalogue's: check gains, units and the tensor."
     if "audit_depth" in result and abs(result["audit_depth"] - result["source_depth"]) > ODD_DEPTH:
         yield (
-            f"The audit moves the source from {float(result['source_depth']):.0f} km; the values "
-            "before the audit hold for that depth."
+            f"The audit moves the source from {float(result['source_depth']):.0f} km to "
+            f"{float(result['audit_depth']):.0f} km; unaudited values hold for the first."
+        )
+    if (early := -float(result.get("early_start", np.nan))) > NOTABLE_START:
+        counted = "Limits count from there" if early < ORIGIN_TOLERANCE else "Limits include it"
+        yield (
+            f"Short periods begin about {early:.0f} s before the origin time: a foreshock, or that "
+            f"time is late. This is no slow precursor. {counted}."
         )
     whole_minute = result.attrs.get("origin_time", "").endswith(":00Z")
-    if whole_minute and result["verdict"] != "ordinary" and not result.attrs.get("simulated"):
+    if whole_minute and result["verdict"] != ORDINARY and not result.attrs.get("simulated"):
         yield "The origin time is a whole minute. If it was rounded, that can make a precursor."
+    if result["verdict"] == PRECURSOR and "short_period_power" not in result:
+        yield "No short periods before P rule out a foreshock or a late origin time."
 
 
-def _hidden(result: xr.Dataset) -> str:
-    if "hidden_moment" not in result or result["verdict"] == "slow precursor":
-        return ""
-    largest = float(result["largest_hidden_precursor"])
-    share = largest / float(result["total_moment_robust"])
-    return (
-        f"A precursor of up to {largest:.2g} N m ({share:.0%} of the moment) could be hidden in "
-        f"the errors{', so the test is weak here' if share > WEAK_LIMIT else ''}."
-    )
+def _caveats(result: xr.Dataset, spectra: xr.Dataset | None) -> Iterator[str]:
+    if spectra is not None and "other_name" in spectra:
+        names = ", ".join(map(str, spectra["other_name"].values))
+        yield f"Other earthquakes were subtracted, and what is left counts as noise: {names}."
+    if np.isnan(result["total_moment"]):
+        yield "The verdict rests on the records before P alone, and on the catalogue's moment."
+        return
+    yield from _fit_caveats(result)
+    disagree = result["estimate"].values[result["estimate_disagreement"].values > DISAGREEMENT]
+    if len(disagree):
+        yield (
+            "These estimates disagree with the vertical one beyond their errors: "
+            f"{', '.join(disagree)}. The depth, the mechanism or the path corrections may be wrong."
+        )
+    if result["uncorrected"]:
+        yield "Paths were not corrected: delays may be wrong by 10 s or more."
+    if "audit_constraints" not in result:
+        yield "Without the audit, errors of depth and crust can mimic a slow rupture."
+    elif "Love" not in result["audit_constraints"].item():
+        yield "There are too few transverse records for Love waves to constrain the depth."
+    if result["verdict"] == PRECURSOR and "onset" not in _text(result, "detected_by"):
+        yield (
+            f"The spectra take the true origin time to be {quote(result, 'origin_shift', 's')} "
+            "after the listed one, and the mechanism to stay the same during the rupture."
+        )
 
 
-def _disagreement(result: xr.Dataset) -> str:
-    names = result["estimate"].values[result["estimate_disagreement"].values > DISAGREEMENT]
-    if not len(names):
-        return ""
-    return (
-        f"These estimates disagree with the vertical one beyond their errors: {', '.join(names)}. "
-        "The catalogue's depth or mechanism, or the path corrections, may be wrong."
-    )
-
-
-def _skewness(result: xr.Dataset) -> str:
-    holds = float(result["p_inequality"].sel(inequality=5))
-    if holds >= 1 - float(result["confidence"]):
-        return ""
-    return (
-        f"Inequality 5 fails (probability {holds:.2g}): the delay grows with frequency. Errors "
-        "that all stations share often do this, so it does not enter the verdict."
-    )
+def _fit_caveats(result: xr.Dataset) -> Iterator[str]:
+    if "misfit" not in result:
+        yield (
+            "Equations 1 and 2 hold in no band, so the parameters are those of moment rates that "
+            "fit the spectra. Slip that is too slow for the lowest band may be missing from them."
+        )
+        return
+    top = float(result["max_frequency"]) / MILLIHERTZ
+    if result["misfit"] > POOR_FIT or result["verdict"] == PRECURSOR:
+        yield (
+            f"Equations 1 and 2, fitted below {top:g} mHz, miss slip that lasts much over "
+            f"{1000 / top:.0f} s. The moment and the duration may be too small."
+        )
+    if (holds := float(result["p_inequality"].sel(inequality=5))) < 1 - result["confidence"]:
+        yield (
+            f"Inequality 5 fails (p = {holds:.2g}): the delay grows with frequency. Errors "
+            "that all stations share often do this, so it does not enter the verdict."
+        )

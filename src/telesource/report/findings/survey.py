@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from telesource.netcdf import OK
 from telesource.precursor.survey.table import CONFIDENCES, NO_GROUP, TESTS
 from telesource.precursor.survey.velocity import SLOW_VELOCITY
 from telesource.report.parts import Finding, Results
@@ -14,22 +15,22 @@ FALSE_DISCOVERY_TARGET = 0.05
 def finding(results: Results) -> Finding:
     """How many events are not ordinary, and how many of those chance would give."""
     survey = results["survey"]
-    tested, audited = survey["n_tested"].sum("grouping").values
-    if not tested:
+    tested, judged = survey["n_tested"].sum("grouping").values[[0, -1]]
+    if not tested + judged:
         return Finding("no event tested", "No event had enough records for the precursor test.")
-    plain, robust = survey["n_detections"].sum("grouping").values[:, 0]
+    plain, found = survey["n_detections"].sum("grouping").values[[0, -1], 0]
     level = 1 - CONFIDENCES[0]
     sentences = [
         f"Of {tested} tested, the paper's test finds a slow precursor in {plain} at "
         f"{CONFIDENCES[0]:.0%} confidence; chance would give up to {level * tested:.1f}."
     ]
-    if audited:
-        kept = int((survey["q_ordinary_robust"] <= FALSE_DISCOVERY_TARGET).sum())
+    if judged:
+        kept = int((survey[f"q{_final_test(survey)[1:]}"] <= FALSE_DISCOVERY_TARGET).sum())
         sentences.append(
-            f"The robust test finds {robust}, and {kept} with the survey's false-discovery rate "
-            f"held to {FALSE_DISCOVERY_TARGET:.0%}."
+            f"All the tests together find {found} of {judged}, and {kept} with the survey's "
+            f"false-discovery rate held to {FALSE_DISCOVERY_TARGET:.0%}."
         )
-    verdict = f"{robust} robust of {audited}" if audited else f"{plain} of {tested}, not audited"
+    verdict = f"{found} robust of {judged}" if judged else f"{plain} of {tested}, not audited"
     answer, table = " ".join([*sentences, _slow_earthquakes(survey)]), detections(survey)
     rows = (tuple(table.columns), *table.astype(str).itertuples(index=False, name=None))
     return Finding(verdict, answer, _caveats(survey), rows)
@@ -47,12 +48,20 @@ def detections(survey: xr.Dataset) -> pd.DataFrame:
         member = survey["group"].values == group
         for confidence, higher in zip(levels, [1.0, *levels], strict=False):
             row = {"Group": group, "Tested": count[0], "Confidence": f"{confidence:.0%}"}
-            for heading, name in zip(("Paper's test", "Robust test"), TESTS.values(), strict=True):
+            for heading, name in {
+                "Paper's test": "p_ordinary",
+                "All tests": _final_test(survey),
+            }.items():
                 p = survey[name].values
                 listed = member & (p < 1 - confidence) & (p >= 1 - higher)
                 row[heading] = ", ".join(labels[listed]) or "none"
             rows.append(row)
     return pd.DataFrame(rows)
+
+
+def _final_test(survey: xr.Dataset) -> str:
+    """The p-value behind the verdicts. A survey by the first release has no combined one."""
+    return TESTS[str(survey["test_name"].values[-1])]
 
 
 def _slow_earthquakes(survey: xr.Dataset) -> str:
@@ -77,7 +86,7 @@ def _caveats(survey: xr.Dataset) -> tuple[str, ...]:
         "precursor, and are alike for similar earthquakes, so its false alarms exceed chance.",
         "Velocities rest on an assumed length for each moment, uncertain by about a factor of 2.",
     ]
-    if untested := int(survey["p_ordinary"].isnull().sum()):
+    if untested := int((survey["event_status"] != OK).sum()):
         caveats.append(f"Not tested, for want of records: {untested} of {survey.sizes['event']}.")
     if simulated := int(survey["simulated"].sum()):
         caveats.append(f"Simulated events are counted too: {simulated}.")

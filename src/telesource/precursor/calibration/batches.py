@@ -1,0 +1,133 @@
+"""Run simulated earthquakes through the analysis."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from telesource.catalog.moment_tensor import total_moment
+from telesource.earth.modes.modes import Modes
+from telesource.earth.travel_times.table import TravelTimes
+from telesource.netcdf import variable
+from telesource.precursor.analysis import Analysis
+from telesource.precursor.calibration.outcomes import OUTCOME_COLUMNS, judged, outcome
+from telesource.precursor.calibration.trials import draw_trial, simulate_records
+from telesource.precursor.onset.simulation import as_prepared, simulate_first_waves
+from telesource.precursor.point_source import PointSource
+from telesource.precursor.settings import CalibrationSettings, PrecursorSettings
+from telesource.precursor.spectra_settings import SpectraSettings
+from telesource.synthetics.scenario_source import pulse_moments
+
+# The paper's test in four forms, and the suffix of their columns. The last two have less to go on:
+# the Earth model's own crust at the source, as in the paper, and no transverse records.
+FITS = {
+    "paper": "",
+    "robust": "_robust",
+    "paper, model crust": "_model_crust",
+    "robust, verticals": "_verticals",
+}
+PARAMETERS = {"total_moment": "N m", "duration_squared": "s2", "centroid_shift": "s"}
+# The bands (Hz) in which the scatter between stations is compared with that of real records.
+SCATTER_BAND = slice(0.008, 0.014)
+COLUMNS = {
+    "precursor": "1",
+    "mimic": "1",
+    "digitiser": "s",
+    **{name: units for name, (units, _) in OUTCOME_COLUMNS.items()},
+    "stations": "1",
+    "catalog_depth": "km",
+    "true_depth": "km",
+    "audit_depth": "km",
+    "audit_depth_error": "km",
+    **dict.fromkeys(("p_combined", "p_onset", "p_one_sided"), "1"),
+    **{f"p_ordinary{fit}": "1" for fit in FITS.values()},
+    "delay_scatter": "s",
+    "amplitude_scatter": "1",
+    **{f"true_{name}": units for name, units in PARAMETERS.items()},
+    **{
+        f"{name}{fit}{error}": units
+        for name, units in PARAMETERS.items()
+        for fit in FITS.values()
+        for error in ("", "_error")
+    },
+}
+NOT_GIVEN = xr.Dataset(attrs={"status": "no records before P were given"})
+
+
+def run_batch(
+    batch: int,
+    modes: Modes,
+    times: TravelTimes,
+    settings: CalibrationSettings,
+    spectra: SpectraSettings,
+    precursor: PrecursorSettings,
+) -> xr.Dataset:
+    """Every `batches`-th trial. Each has its own seed, so the batching changes no number."""
+    numbers = range(batch, settings.ordinary + settings.precursors, settings.batches)
+    rows = [_run_trial(number, modes, times, settings, spectra, precursor) for number in numbers]
+    columns = {
+        name: variable("trial", [row[name] for row in rows], units, name.replace("_", " "))
+        for name, units in COLUMNS.items()
+    }
+    trial = variable(
+        "trial", np.array(numbers, np.int32), "1", "number of the simulated earthquake"
+    )
+    return xr.Dataset(columns, {"trial": trial}, {"simulated": 1})
+
+
+def _run_trial(
+    number: int,
+    modes: Modes,
+    times: TravelTimes,
+    settings: CalibrationSettings,
+    spectra: SpectraSettings,
+    precursor: PrecursorSettings,
+) -> dict[str, Any]:
+    has_precursor = number >= settings.ordinary
+    seed = [settings.seed, has_precursor, number - has_precursor * settings.ordinary]
+    rng = np.random.default_rng(seed)
+    trial = draw_trial(rng, has_precursor, settings)
+    records = simulate_records(rng, modes, trial, settings.path_error)
+    waves = simulate_first_waves(
+        rng, modes, times, trial.rupture, trial.stations, settings.path_error, trial.digitiser
+    )
+    analysis = Analysis(
+        trial.event, PointSource.of(trial.cmt, modes, trial.crust), times, precursor
+    )
+    result = judged(analysis, spectra, records, as_prepared(waves, trial.stations, trial.digitiser))
+    row = _columns(result) | outcome(result, trial.precursor)
+    if not trial.mimic:  # the lesser forms show what crust and Love waves are worth
+        verticals = records.isel(channel=records["component"].values == "Z")
+        unaudited = precursor.model_copy(update={"audit": False})
+        as_paper = replace(analysis, source=PointSource.of(trial.cmt, modes), settings=unaudited)
+        in_model = _columns(judged(as_paper, spectra, verticals, NOT_GIVEN))
+        alone = _columns(judged(analysis, spectra, verticals, NOT_GIVEN))
+        row |= _renamed(in_model, FITS["paper"], FITS["paper, model crust"])
+        row |= _renamed(alone, FITS["robust"], FITS["robust, verticals"])
+    shift, duration = pulse_moments(trial.rupture.pulses)
+    return row | {
+        "precursor": has_precursor,
+        "mimic": trial.mimic,
+        "digitiser": trial.digitiser,
+        "stations": np.int32(len(trial.stations[0])),
+        "catalog_depth": analysis.source.depth_km,
+        "true_depth": trial.rupture.source.depth_km,
+        "true_total_moment": total_moment(trial.rupture.tensor),
+        "true_duration_squared": duration**2,
+        "true_centroid_shift": shift,
+    }
+
+
+def _columns(result: xr.Dataset) -> dict[str, Any]:
+    """The columns that one analysis gives, and NaN for the others."""
+    if "delay_scatter" in result:
+        scatter = result[["delay_scatter", "amplitude_scatter"]].sel(estimate="spheroidal")
+        result = result.assign(scatter.sel(frequency=SCATTER_BAND).drop_vars("estimate").mean())
+    return {name: result[name].values if name in result else np.nan for name in COLUMNS}
+
+
+def _renamed(row: dict[str, Any], old: str, new: str) -> dict[str, Any]:
+    """One test's columns, under the suffix of another."""
+    forms = ["p_ordinary{}", *(name + end for name in PARAMETERS for end in ("{}", "{}_error"))]
+    return {form.format(new): row[form.format(old)] for form in forms}

@@ -1,0 +1,1 @@
+"""The onset test: what the records hold before the P wave."""

@@ -1,0 +1,89 @@
+"""The onset test, as the variables that it adds to precursor.nc."""
+
+import numpy as np
+
+from telesource.netcdf import Variables, variable, variables, with_error
+from telesource.precursor.family import FAMILY, Precursor
+from telesource.precursor.onset.analysis import STEP, Fit, Onset
+from telesource.precursor.onset.matched_filter import WINDOW
+
+# What is drawn if nothing is found.
+EXAMPLE = Precursor("bell", 100.0)
+SHOWN_CHANCE = 0.05
+# The records show mostly a precursor's sharpest part, which shapes of very different moment share.
+# Those count as rivals whose score is at least this part of the best.
+RIVAL_SCORE = 0.7
+
+
+def onset_variables(onset: Onset) -> Variables:
+    """Every precursor's moment, the best one, the stack, and the short periods."""
+    fit, best = onset.tested, onset.tested.best
+    moment, error = fit.scores.moment, fit.scores.error
+    rivals = moment / error >= min(RIVAL_SCORE * (moment / error)[best], (moment / error)[best])
+    least = max((moment - 2 * error)[rivals].min(), 0.0)
+    found = {
+        "p_onset": (fit.chance, "1", "p-value of noise alone before P"),
+        "onset_shape": (FAMILY[best].shape, "1", "shape of the precursor that fits best"),
+        "onset_duration": (FAMILY[best].duration, "s", "how long before the origin it begins"),
+        "least_onset_moment": (
+            least,
+            "N m",
+            "least moment of the precursors that fit nearly as well",
+        ),
+        "onset_stations": (np.int32(onset.stations), "1", "stations used before P"),
+        "onset_cannot_detect": (onset.cannot_detect, "1", "what could mimic a precursor before P"),
+        "early_start": (onset.early_start, "s", "start of ordinary slip before the origin time"),
+    }
+    family = {
+        "template_shape": ([each.shape for each in FAMILY], "1", "shape of the moment rate"),
+        "template_duration": (
+            [each.duration for each in FAMILY],
+            "s",
+            "its start before the origin",
+        ),
+    }
+    channels = {
+        "onset_channel": (onset.channel, "1", "network.station.location.channel"),
+        "onset_reason": (onset.reason, "1", "why the channel is not used before P"),
+    }
+    return {
+        **variables(found, ()),
+        **variables(family, "template"),
+        **with_error(
+            "template_moment", "template", moment, error, "N m", "moment before the origin"
+        ),
+        **variables(channels, "onset_channel"),
+        **_stack(fit, best if fit.chance < SHOWN_CHANCE else FAMILY.index(EXAMPLE)),
+        **_short_periods(onset),
+    }
+
+
+def _stack(fit: Fit, shown: int) -> Variables:
+    """The whitened records, summed with the weights that best show one precursor."""
+    template, noise = fit.scores.templates[shown], fit.scores.noise
+    weights = np.linalg.svd(template, full_matrices=False)[0][:, 0]
+    expected = weights @ template
+    weights = weights * np.sign(expected[np.abs(expected).argmax()])
+    spread = np.sqrt(weights**2 @ noise**2)
+    scale = np.where(spread > 0, spread.max(), np.nan)
+    rows = {
+        "before_p": (fit.end + STEP * np.arange(1.0 - WINDOW, 1), "s", "time after P"),
+        "onset_stack": (weights @ fit.scores.records / scale, "1", "stack of whitened records"),
+        "onset_noise": (spread / scale, "1", "rms of its noise"),
+        "onset_template": (weights @ template / scale, "N-1 m-1", "the same of a precursor"),
+    }
+    return {
+        **variables(rows, "before_p"),
+        "onset_shown": variable((), np.int32(shown), "1", "the template that the stack is for"),
+    }
+
+
+def _short_periods(onset: Onset) -> Variables:
+    if (short := onset.short_periods) is None:
+        return {}
+    lag, excess, error = (values[short.lag <= 0][::-5][::-1] for values in short)
+    meaning = "short-period power above the noise, over the main shock's"
+    return {
+        "short_period_lag": variable("short_period_lag", lag, "s", "time after P"),
+        **with_error("short_period_power", "short_period_lag", excess, error, "1", meaning),
+    }

@@ -1,0 +1,100 @@
+"""Short periods before P: the mark of a foreshock, or of a rupture that began before its time.
+
+An ordinary earthquake is at least as rich in short periods as a larger one. So if ordinary slip
+made the long periods before P, the short periods there are at least as large, each as a share of
+the main shock's own P wave. A slow start radiates far less.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import signal
+
+from telesource.arrays import Array
+from telesource.precursor.robust import weighted_median
+
+# From above what a precursor of 50 s radiates to below the microseisms.
+BAND_PASS = np.vstack(
+    [
+        signal.butter(6, 0.032, "highpass", fs=1.0, output="sos"),
+        signal.butter(4, 0.06, "lowpass", fs=1.0, output="sos"),
+    ]
+)
+BLOCK = 40  # s over which power is averaged
+SEARCHED = 440  # s before P: the longest precursor, and a block
+FOLLOWING = 30  # s after P that are searched too, since the filters delay a start
+SETTLING = 80  # s at the start of a record that show the filters' start
+MAIN_SHOCK = 200  # s after P in which the main shock's peak is sought
+# A block has about 3 degrees of freedom. Its lower quartile and median are then these parts of its
+# mean, and the median of n stations scatters by the third number over √n.
+QUARTILE, MEDIAN, MEDIAN_SCATTER = 0.40, 0.79, 0.9
+# Standard errors by which short periods must stand out, in any of some 20 independent blocks.
+SIGNIFICANT = 5.0
+# Their start is followed back to this many standard errors, and then by the filter's delay (s).
+ONSET_SIGMAS, DELAY = 1.5, 7.0
+# Standard errors that are added to a share, to bound it.
+BOUND_SIGMAS = 2.0
+
+
+class ShortPeriods(NamedTuple):
+    """The network's short-period power in the blocks that end at `lag` s after P."""
+
+    lag: Array
+    excess: Array
+    """The median station's power less its noise, as a share of the main shock's."""
+    error: Array
+
+    def onset(self) -> float:
+        """When they first rose out of the noise (s after P); NaN if they did not."""
+        loud = self.excess > SIGNIFICANT * self.error
+        if not loud.any():
+            return np.nan
+        quiet = np.flatnonzero(~(self.excess > ONSET_SIGMAS * self.error)[: loud.argmax()])
+        return float(self.lag[quiet[-1] if quiet.size else 0] - DELAY)
+
+    def share(self, end: float) -> float:
+        """Their peak amplitude up to `end` s after P, as a share of the main shock's."""
+        return float(np.sqrt(np.nanmax(self.excess[self.lag <= end], initial=0.0)))
+
+    def bound(self, end: float) -> float:
+        """The most that this share could be, under the noise."""
+        highest = (self.excess + BOUND_SIGMAS * self.error)[self.lag <= end]
+        return float(np.sqrt(np.nanmax(highest, initial=0.0)))
+
+
+def running_power(filtered: Array, recorded: Array) -> Array:
+    """Mean square in the block that ends at each second; NaN where `recorded` is, or just was."""
+    power = signal.lfilter(np.full(BLOCK, 1 / BLOCK), 1, filtered**2)
+    known = np.isfinite(recorded)
+    return np.where(known & (np.cumsum(known, axis=1) > SETTLING + BLOCK), power, np.nan)
+
+
+def main_shock_power(power: Array, lag: Array) -> Array:
+    """Each record's highest power after P."""
+    highest = np.nan_to_num(power[:, (lag > 0) & (lag < MAIN_SHOCK)]).max(axis=1)
+    return np.maximum(highest, np.finfo(float).tiny)
+
+
+def short_period_power(motion: Array) -> Array:
+    """The `running_power` of records (channel, second) at short periods."""
+    return running_power(signal.sosfilt(BAND_PASS, np.nan_to_num(motion)), motion)
+
+
+def find_short_periods(motion: Array, lag: Array, weight: Array) -> ShortPeriods:
+    """Search records (channel, second) that are aligned on P, at `lag` s after it."""
+    power = short_period_power(motion)
+    power = power / main_shock_power(power, lag)[:, None]
+    # The lower quartile, since a foreshock's coda may fill most of a short record.
+    before = power[:, (lag < 0) & (lag >= -3 * SEARCHED)]
+    noise = np.nanquantile(before, 0.25, axis=1, keepdims=True) / QUARTILE
+    noise = np.maximum(noise, np.finfo(np.float32).eps ** 2)
+    searched = (lag <= FOLLOWING) & (lag >= -SEARCHED)
+    # The quieter half of the stations count alike, and the others less.
+    votes = weight[:, None] * np.minimum(np.median(noise) / noise, 1)
+    votes = votes * np.isfinite(power[:, searched])
+    excess = weighted_median(power[:, searched] - MEDIAN * noise, votes)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        voters = votes.sum(axis=0) ** 2 / (votes**2).sum(axis=0)
+    level = weighted_median(np.broadcast_to(noise, votes.shape), votes)
+    excess[~(voters >= np.nanmax(voters) / 2)] = np.nan
+    return ShortPeriods(lag[searched], excess, MEDIAN_SCATTER * level / np.sqrt(voters))
