@@ -241,7 +241,7 @@ def test_where_half_the_moment_could_hide_the_verdict_is_undetermined(events):
     event = events["ordinary"]
     spectra = event.spectra()
     narrow = spectra.assign(usable=spectra["usable"] & (abs(spectra["frequency"] - 0.006) < 0.002))
-    result = event.judge(narrow)
+    result = event.judge(narrow, shared_amplitude_error=0.15, shared_delay_error=6.0)
     assert result["verdict"] == "undetermined" and result["hidden_share_100"] > 0.5
     assert finding({"precursor": result}).answer.startswith("Half the moment could hide")
 

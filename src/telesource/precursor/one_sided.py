@@ -22,6 +22,8 @@ LATE_ORIGIN = 15.0  # s by which an origin time may be late
 # Slip that is too slow for the lowest band goes unseen. The total moment is taken to be the highest
 # amplitude to within this part of it, or a smooth background could hide any negative rate.
 UNSEEN_MOMENT = 0.7
+# Such slip also makes these parameters uncertain, by this part.
+UNSEEN_ERROR = {"total_moment": 0.1, "duration": 0.1}
 PARAMETER_SAMPLES = 100
 MAX_ITERATIONS = 20_000
 
@@ -142,7 +144,8 @@ class OneSidedProblem:
         found = {}
         for name, (best, *disturbed) in samples.items():
             low, middle, high = np.percentile(disturbed, [15.87, 50, 84.13])
-            found[name] = best - (middle - best), np.hypot((high - low) / 2, 2 * (middle - best))
+            bias, unseen = middle - best, UNSEEN_ERROR.get(name, 0.0) * best
+            found[name] = best - bias, float(np.linalg.norm([(high - low) / 2, 2 * bias, unseen]))
         return found
 
     def limit(self, precursor: Precursor, confidence: float) -> float:

@@ -26,7 +26,9 @@ DEPTH_REACH = 3.0
 DEPTH_NODES, DEPTH_TRIALS = 7, 37
 # Least errors granted to body waves, whose resampling errors miss what all stations share.
 LEAST_DEPTH_ERROR, LEAST_TENSOR_ERROR = 3.0, 0.1
-# Nor is a relocated origin time better than this (s): it trades off with depth and the mantle.
+# A body-wave depth is not used if its error is this many times the catalogue's.
+VAGUE_DEPTH = 2.0
+# No relocated origin time is better than this (s): it trades off with depth and the mantle.
 LEAST_ORIGIN_ERROR = 1.2
 # A body-wave tensor that has less than this in common with the catalogue's is not used.
 LEAST_LIKENESS = 0.7
@@ -90,9 +92,14 @@ def with_location(prior: Prior, location: xr.Dataset) -> Prior:
 
 
 def with_bodywave(prior: Prior, bodywave: xr.Dataset, source: PointSource) -> Prior:
-    """Take the depth from the body waves, and weigh their mechanism against the catalogue's."""
+    """Take the body waves' depth, and weigh their mechanism against the catalogue's.
+
+    They are not used if they allow several distinct solutions.
+    """
+    if int(bodywave.get("n_families", 1)) > 1:
+        return prior
     depth, error = float(bodywave["centroid_depth"]), float(bodywave["centroid_depth_error"])
-    if np.isfinite(depth + error):
+    if np.isfinite(depth) and error < prior.depth_error * VAGUE_DEPTH:
         error, used = max(error, LEAST_DEPTH_ERROR), (*prior.constraints, "body-wave depth")
         prior = replace(prior, depth=depth, depth_error=error, constraints=used)
     tensor, errors = bodywave["moment_tensor"].values, bodywave["moment_tensor_error"].values
