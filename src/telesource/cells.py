@@ -28,6 +28,7 @@ _YEAR_FIRST = re.compile(r"(\d{4})([./-])(\d{1,2})\2(\d{1,2})(?!\d)[T ,_]*(.*)")
 _COMPACT = re.compile(
     r"([12]\d{3})(\d\d)(\d\d)(?:[T _-]?(\d\d):?(\d\d)(?::?(\d\d(?:[.,]\d*)?))?Z?)?"
 )
+_COMPACT_DATE = re.compile(r"([12]\d{3})()(\d\d)(\d\d)[T ](\d\d?:.*)")
 _SPACED = re.compile(r"(\d{4}) (\d\d?) (\d\d?) (\d\d?)[ :](\d\d?)(?:[ :](\d\d?(?:[.,]\d*)?))?")
 _ORDINAL = re.compile(r"(\d{4})[-.,](\d{3})[T ,]+(.*)")
 _CLOCK = re.compile(
@@ -173,7 +174,7 @@ def _proven_order(cell: str) -> str | None:
 
 
 def _time(cell: str, order: str | None) -> datetime:
-    if match := _YEAR_FIRST.fullmatch(cell):
+    if match := _YEAR_FIRST.fullmatch(cell) or _COMPACT_DATE.fullmatch(cell):
         return datetime(int(match[1]), int(match[3]), int(match[4])) + _clock(match[5])
     if match := _ORDINAL.fullmatch(cell):
         return datetime.strptime(match[1] + match[2], "%Y%j") + _clock(match[3])

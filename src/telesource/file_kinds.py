@@ -17,7 +17,7 @@ _BINARY = {
     rb"PAR1.*\0": "a Parquet file, not text; save it as CSV",
     rb"SQLite format 3": "an SQLite database, not text",
     rb"\x93NUMPY": "a NumPy array, not text",
-    rb"\x80[\x02-\x05]": "a Python pickle, which is never read, since it can run code",
+    rb"\x80[\x02-\x05]|\([ld]p\d+\n|ccopy_reg\n": "a Python pickle, never read: it can run code",
     rb"\d{6}[DRQM][ \0].*\0|MS\x03": "miniSEED waveforms, not text",
     rb"\d{6}V 010": "a SEED volume, not text",
     rb".{304}(\x06\0\0\0|\0\0\0\x06)": "a SAC waveform, not text",

@@ -87,7 +87,8 @@ def decode(content: bytes, source: PathLike) -> str:
         raise InputError("a binary file, not text", source)
     if encoding == "cp1252":
         logger.warning("%s is not Unicode; reading it as Windows-1252", source)
-    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "").replace("\xa0", " ")  # a web page's unbreakable spaces
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _unicode_encoding(content: bytes) -> str:

@@ -36,7 +36,7 @@ COLUMNS = (
     Column("origin_time", "time"),
     Column("cmt_name"),
     *(replace(column, required=False) for column in HYPOCENTRE),
-    Column("magnitude", aliases=("mw", "mag", "mww", "ms")),  # text, as in "7.8 (USGS)"
+    Column("magnitude", aliases=("mw", "mag", "mww"), dispensable=True),  # as in "7.8 (USGS)"
     *(Column(name, "number", units=_MOMENT_UNITS) for name in TENSOR_COLUMNS),
     Column("centroid_shift", "number", units={"s": 1.0}),
     Column("group"),

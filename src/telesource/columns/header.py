@@ -20,8 +20,8 @@ _UNITS_OF_KIND = {
     | _in_degrees("n", "north", "ns")
     | _in_degrees("south", sign=-1.0),
     "longitude": dict.fromkeys(_DEGREES, 1.0)
-    | _in_degrees("e", "east", "ew")
-    | _in_degrees("w", "west", sign=-1.0),
+    | _in_degrees("w", "west", sign=-1.0)  # first, or "longitude W" would be "longitud EW"
+    | _in_degrees("e", "east", "ew"),
 }
 
 
@@ -42,6 +42,8 @@ class Column:
     blanks: bool = False
     units: Mapping[str, float] = field(default_factory=dict)
     qualifiers: tuple[str, ...] = ()
+    dispensable: bool = False
+    """Whether a name that is nearly this column's may pass unused."""
 
     @cached_property
     def spellings(self) -> dict[str, float]:

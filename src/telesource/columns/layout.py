@@ -26,7 +26,8 @@ def named_columns(names: Sequence[str], columns: Sequence[Column]) -> list[str]:
 
     def is_named(column: Column) -> bool:
         if column.kind == "magnitude":
-            return any(map(magnitudes.scale_of, names))
+            first_words = (name.partition(" ")[0] for name in names)  # as in "Mw (GCMT)"
+            return any(map(magnitudes.scale_of, (*names, *first_words)))
         spread = column.name == "time" and time_fields.names_a_time(names, column)
         return spread or not keys.isdisjoint(column.spellings)
 
@@ -84,6 +85,8 @@ def _refuse_names(
 ) -> None:
     """Refuse a used name that stands twice, an unknown unit, and perhaps a misspelling."""
     known = {key: column for column in columns for key in column.spellings}
+    wanted = [column for column in columns if misspelt and not column.dispensable]
+    plain = {key_of(name): column for column in wanted for name in (column.name, *column.aliases)}
     for index, key in enumerate(header.keys):
         twins = [other for other in header.uses if other != index and header.keys[other] == key]
         rivals = key and twins and header.uses.get(index) in (None, header.uses[twins[0]])
@@ -96,7 +99,6 @@ def _refuse_names(
         if column and column.units and column.name not in layout:
             units = " or ".join(column.units)
             raise HeaderError(f"unknown unit in the column {header.label(index)}; use {units}")
-        plain = {key_of(n): c for c in columns for n in (c.name, *c.aliases)} if misspelt else {}
         near = get_close_matches(key, plain, n=1, cutoff=0.8)
         if near and (meant := plain[near[0]].name) not in layout:
             raise HeaderError(f"unknown column {header.label(index)}; did you mean {meant!r}?")

@@ -10,6 +10,7 @@ from functools import lru_cache
 
 from telesource.cells import all_within
 from telesource.columns.header import Column, Header, HeaderError, key_of
+from telesource.columns.times import MONTHS
 
 _NAMES = {
     "stamp": r"(date|(date(and)?)?time|clock(time)?)(stamp|string|str|iso)?|iso(time|date|8601)?"
@@ -34,7 +35,7 @@ _LETTERS = {
     "mn": {"year": "month", "hour": "minute"},
     "d": {"month": "day"},
     "h": {"day": "hour", "day of year": "hour", "date": "hour", "year": "hour"},
-    "s": {"minute": "second", "clock": "second"},
+    "s": {"minute": "second", "clock": "second", "stamp": "second"},
     "ms": {"second": "millisecond", "clock": "millisecond"},
 }
 """Names that have other meanings too: the part that each plays after another part."""
@@ -70,7 +71,7 @@ def names_a_time(names: Sequence[str], column: Column) -> bool:
     """Whether the names alone promise at least a date."""
     parts = {named[0] for name in names if (named := named_part(name, column.qualifiers))}
     keys = {key_of(name) for name in names}
-    return bool(parts & {"stamp", "year", "day"} or {"y", "d"} <= keys)
+    return bool(parts & {"stamp", "year", "day", "day of year"} or {"y", "d"} <= keys)
 
 
 def holds_clocks(cells: Sequence[str]) -> bool:
@@ -115,7 +116,7 @@ def _part(header: Header, index: int, column: Column, previous: str) -> tuple[st
         if part == "millisecond" and (all_within(cells, 0, 10) or not all_within(cells, 0, 999)):
             return None  # the magnitude Ms
         whole = all(re.fullmatch(r"\d+([.,]0*)?", cell) for cell in cells)
-        if part and (whole or part == "second"):
+        if part and (whole or part == "second" or (part == "month" and _holds_months(cells))):
             return part, 4
     if header.keys[index] in column.spellings:
         named = named_part(header.names[index], column.qualifiers) or ("stamp", 1)
@@ -127,6 +128,10 @@ def _part(header: Header, index: int, column: Column, previous: str) -> tuple[st
     if part == "stamp" or (part in ("day", "hour") and not all_within(cells, 0, 366)):
         return _by_cells(cells, key, rank)
     return None if key == "mn" and not all_within(cells, 0, 60) else (part, rank)
+
+
+def _holds_months(cells: Sequence[str]) -> bool:
+    return all_within(cells, 1, 12) or all(cell.strip(".").lower() in MONTHS for cell in cells)
 
 
 def _by_cells(cells: Sequence[str], key: str, rank: int) -> tuple[str, int]:
@@ -158,7 +163,7 @@ def _assemble(header: Header, best: Mapping[str, tuple[int, int]]) -> dict[str, 
         (),
     )
     date = ("date",) if rank("date") < 5 else calendar
-    clock = ("clock",) if rank("clock") <= rank("hour") else ("hour", "minute")
+    clock = ("clock",) if "clock" in best and rank("clock") <= rank("hour") else ("hour", "minute")
     if "clock" in best and {"hour", "minute"} <= best.keys():  # "time" may be a count of days
         numbers = all_within(header.sample[best["clock"][1]], 0, 1e6)
         clock = ("hour", "minute") if numbers else clock
@@ -169,13 +174,21 @@ def _assemble(header: Header, best: Mapping[str, tuple[int, int]]) -> dict[str, 
             raise HeaderError("the column {} has no date, and {} is another time".format(*labels))
     elif date:
         chosen = (*date, *clock)
-    else:  # its cells will be refused, each for its own cause
-        lone = next((best[part] for part in ("count", "clock", "date") if part in best), None)
-        return {"stamp": lone[1]} if lone else {}
+    else:
+        return _without_date(header, best)
     parts = {part: best[part][1] for part in chosen if part in best}
     fractions = ["centisecond", "millisecond", "microsecond"]
     fractions += [] if _has_seconds(header, parts) else ["second"]
     return parts | {part: best[part][1] for part in fractions if part in best}
+
+
+def _without_date(header: Header, best: Mapping[str, tuple[int, int]]) -> dict[str, int]:
+    """A lone field is read as a stamp, so that its cells are refused for their own cause."""
+    lone = [index for part, (_, index) in best.items() if part in ("count", "clock", "date")]
+    if len(best) > 2 or (lone and ":" in "".join(header.sample[lone[0]][:1])):
+        labels = ", ".join(header.label(index) for _, index in best.values())
+        raise HeaderError(f"no column named date, or year, month and day, to go with {labels}")
+    return {"stamp": lone[0]} if lone else {}
 
 
 def _has_seconds(header: Header, parts: Mapping[str, int]) -> bool:
@@ -188,17 +201,17 @@ def _has_seconds(header: Header, parts: Mapping[str, int]) -> bool:
 def refuse_leftovers(header: Header, parts: Mapping[str, int], exact: bool) -> None:
     """Refuse an unused field that could complete or shift the time.
 
-    Unless the time must be `exact`, one that is whole to the minute needs nothing more.
+    Unless the time must be `exact`, a stamp or clock may end at the minute before any number.
     """
     whole_clock = bool(parts.keys() & {"stamp", "clock"})
     has = {
         "hour": whole_clock or "hour" in parts,
         "minute": whole_clock or "minute" in parts,
-        "second": not exact or "second" in parts or _has_seconds(header, parts),
+        "second": "second" in parts or _has_seconds(header, parts),
     }
     lacking = next((part for part, present in has.items() if not present), "")
     for index in header.unused():
-        if role := _leftover(header, index, parts, lacking):
+        if role := _leftover(header, index, parts, lacking, exact or not whole_clock):
             raise HeaderError(
                 f"the column {header.label(index)} could be {role}, and is not understood; give "
                 "the time in UTC, under date and time or year, month, day, hour, minute, second"
@@ -207,8 +220,10 @@ def refuse_leftovers(header: Header, parts: Mapping[str, int], exact: bool) -> N
         raise HeaderError(f"the time has smaller parts, but no column named {lacking}")
 
 
-def _leftover(header: Header, index: int, parts: Mapping[str, int], lacking: str) -> str:
-    """What an unused field could be to the time; "" if nothing."""
+def _leftover(
+    header: Header, index: int, parts: Mapping[str, int], lacking: str, wary: bool
+) -> str:
+    """What an unused field could be to the time, or "". If `wary`, its place alone is a clue."""
     cells, key = header.sample[index], header.keys[index]
     if not cells or _NOT_A_TIME.search(key):
         return ""
@@ -223,12 +238,16 @@ def _leftover(header: Header, index: int, parts: Mapping[str, int], lacking: str
         zones = all(re.fullmatch(r"[a-z]{1,4}t|\w+/\w+|(utc|gmt)?[+-][\d:]+", w) for w in words)
         return "the time zone" if zones or key != "zone" else ""
     follows = index - 1 in parts.values()
+    if "day" in parts and "month" not in parts and all_within(header.sample[parts["day"]], 0, 31):
+        between = follows and index + 1 in parts.values()
+        if between or (_holds_months(cells) and (follows or index + 1 in parts.values())):
+            return "the month"
     if not lacking:
         fraction = follows and re.search(r"frac|tenth|[a-z]sec", key) and "second" in parts
         return "a fraction of the second" if fraction else ""
     if lacking == "hour" and all(_HOLDS_CLOCK.search(cell) for cell in cells):
         return "the time of day"
     largest = {"hour": 240_000, "minute": 6000, "second": 6100}[lacking]
-    if (follows or _LIKE_A_TIME.search(key)) and all_within(cells, 0, largest):
+    if ((follows and wary) or _LIKE_A_TIME.search(key)) and all_within(cells, 0, largest):
         return "the time of day" if lacking == "hour" else f"the {lacking}s of the time"
     return ""

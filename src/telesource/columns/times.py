@@ -23,7 +23,7 @@ _CLOCK_PARTS = {
     "microsecond": (1e-6, 999_999, 1.0),
 }
 """Each part in seconds, its largest value, and the seconds in the unit that it divides."""
-_MONTHS = {
+MONTHS = {
     spelling: str(number)
     for number, name in enumerate(month_name)
     for spelling in (name.lower(), name[:3].lower(), name[:4].lower())
@@ -107,7 +107,7 @@ def _calendar_days(cells: Mapping[str, list[str]]) -> Times:
     day = _numbers(day_cells, "day", 0, 366)
     _refuse(day % 1 > 0, day_cells, "has no such date; its day is")
     if "month" in cells:
-        spelt = [_MONTHS.get(cell.strip(" .").lower(), cell) for cell in cells["month"]]
+        spelt = [MONTHS.get(cell.strip(" .").lower(), cell) for cell in cells["month"]]
         month = _numbers(spelt, "month", 0, 12)
         _refuse(month % 1 > 0, spelt, "has no such date; its month is")
         season, span = month, 1

@@ -44,8 +44,9 @@ def _catalog_lines(name: str, file: str, source: CatalogSource) -> Iterator[Line
 def _pick_lines(folder: Path, event: Event, config: Config) -> Iterator[Line]:
     if not any((folder / "picks").glob("*")):
         return
+    holdings = Holdings.of_folder(folder, ("picks", "stations"))
     try:
-        picks = held_picks(Holdings.of_folder(folder), event, config.location.origin_tolerance)
+        picks = held_picks(holdings, event, config.location.origin_tolerance)
     except InputError as error:
         yield "errors", f"{event.id}: {error}"
     except NoResult as error:

@@ -15,7 +15,7 @@ from telesource.catalog.obspy_formats import text_as_quakeml
 from telesource.errors import InputError, NoResult
 from telesource.file_kinds import kind_of_text
 from telesource.files import PathLike, decode
-from telesource.location.picks.bulletin import Bulletin, choose
+from telesource.location.picks.bulletin import Bulletin, choose_across
 from telesource.location.picks.isf import parse_isf
 from telesource.location.picks.nonlinloc import is_nonlinloc, parse_nonlinloc
 from telesource.location.picks.quakeml import is_quakeml, parse_quakeml
@@ -27,7 +27,6 @@ from telesource.records.rejection import Rejection
 from telesource.records.station_files import parse_metadata
 from telesource.records.stationxml import parse_stationxml
 
-LONGEST_TRAVEL = 1300.0  # s: by then the first wave has reached every station
 UNKNOWN_FORMAT = (
     "not QuakeML, ISF, NonLinLoc, StationXML or a bulletin that ObsPy reads, nor a table with "
     "the columns station, phase, time or station, latitude, longitude"
@@ -64,7 +63,7 @@ def read_picks(
         for name, member in read_members(path)
     ]
     unknown = [(name, content.unknown) for name, content in contents if content.unknown]
-    chosen = [b for _, c in contents if (b := _the_event(c.bulletins, event, tolerance))]
+    chosen = choose_across([content.bulletins for _, content in contents], event, tolerance)
     if unknown and not chosen:
         raise InputError(unknown[0][1], unknown[0][0])
     if not chosen:
@@ -161,15 +160,6 @@ def _waveform_stations(files: Iterable[PathLike], event: Event) -> list[Station]
         except InputError as error:
             logger.warning("No coordinates taken from %s", error)
     return stations
-
-
-def _the_event(bulletins: Sequence[Bulletin], event: Event, tolerance: float) -> Bulletin | None:
-    """A file's only event is taken on trust: its picks will show whether it is the right one."""
-    filled = [bulletin for bulletin in bulletins if bulletin.picks]
-    if len(filled) == 1:
-        return filled[0]
-    dated = all(bulletin.time for bulletin in filled)
-    return choose(filled, event, tolerance if dated else tolerance + LONGEST_TRAVEL)
 
 
 def _table(bulletin: Bulletin) -> pd.DataFrame:

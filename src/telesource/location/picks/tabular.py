@@ -63,7 +63,7 @@ _PICK_COLUMNS = (
 _PATH_COLUMNS = (Column("distance", "number"), Column("azimuth", "number"))
 _START, _END = Column("start_time", "time"), Column("end_time", "time")
 
-_ISC_HEADER = re.compile(r"^ *EVENTID *,.*ISCPHASE.*", re.MULTILINE)
+_ISC_HEADER = re.compile(r'^[ "]*EVENTID[ "]*([,;\t]).*ISCPHASE.*', re.MULTILINE | re.IGNORECASE)
 _ISC_NAMES = {"LAT": ["stla", "origin_latitude"], "LON": ["stlo", "origin_longitude"]}
 _ISC_NAMES |= {"DATE": ["date", "origin_date"], "TIME": ["time", "origin_time"], "TYPE": [""]}
 _USGS_ORIGIN = re.compile(r"^#(id|time|latitude|longitude|magnitude) *= *([^,\n]*)", re.MULTILINE)
@@ -72,7 +72,8 @@ _USGS_ORIGIN = re.compile(r"^#(id|time|latitude|longitude|magnitude) *= *([^,\n]
 def table_kind(text: str) -> str:
     """ "picks" or "stations" by the header's names, or "" if it names no station."""
     found = set(columns_in(text, (_STATION, _STREAM, _PHASE, _TIME, *_POSITION)))
-    if {"phase", "time"} <= found and found & {"station", "stream"}:
+    is_timed = "time" in found or "latitude" not in found
+    if "phase" in found and found & {"station", "stream"} and is_timed:
         return "picks"
     if "station" not in found or len(found - {"stream"}) < 2:
         return ""
@@ -110,10 +111,11 @@ def _without_isc_repeats(text: str) -> str:
     if not (header := _ISC_HEADER.search(text, 0, 20_000)):
         return text
     waiting = {name: iter(meanings) for name, meanings in _ISC_NAMES.items()}
-    names = [name.strip() for name in header[0].split(",")]
+    mark = header[1]
+    names = [name.strip(' "').upper() for name in header[0].split(mark)]
     names = [next(waiting[name], "") if name in waiting else name for name in names]
-    rows = [line if line.count(",") > 5 else "" for line in text[header.end() :].split("\n")]
-    return "\n" * text.count("\n", 0, header.start()) + ",".join(names) + "\n".join(rows)
+    rows = [line if line.count(mark) > 5 else "" for line in text[header.end() :].split("\n")]
+    return "\n" * text.count("\n", 0, header.start()) + mark.join(names) + "\n".join(rows)
 
 
 def _station_codes(table: pd.DataFrame, source: PathLike) -> pd.Series:
@@ -141,7 +143,7 @@ def _bulletin(rows: pd.DataFrame, stated: dict[str, str]) -> Bulletin:
     fields = ["network", "station", "phase", "time", "uncertainty"]
     fields += ["station_latitude", "station_longitude", "elevation"]
     fields += ["distance", "azimuth"] * ("distance" in rows)
-    first = rows.iloc[0]
+    first: dict[str, str] = rows.iloc[0].to_dict()
     bulletin = Bulletin([Pick(*row) for row in rows[fields].itertuples(index=False)])
     with suppress(ValueError):
         time = stated.get("time", f"{first['origin_date']} {first['origin_time']}")
