@@ -11,6 +11,7 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
@@ -19,11 +20,11 @@ from telesource import files
 from telesource.errors import InputError
 
 MAX_MEMBERS = 100_000
-MAX_NESTING = 4  # a zip of tar.gz files of gzipped records
+MAX_NESTING = 6  # layers, of which a tar.gz is two
 
 _ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 _TAR_MAGIC = slice(257, 262)
-_DOCUMENT_MEMBERS = (b"[Content_Types].xml", b"mimetypeapplication/vnd.oasis")
+_DOCUMENT_MEMBERS = {"[Content_Types].xml", "META-INF/manifest.xml"}  # Office, OpenDocument
 _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\0": lzma.open,
@@ -50,8 +51,14 @@ class Member(NamedTuple):
 def is_bundle(content: bytes) -> bool:
     """Whether `content` is a zip, tar, gzip, bzip2 or xz file. A spreadsheet is no bundle."""
     if content.startswith(_ZIP_MAGIC):
-        return not any(name in content for name in _DOCUMENT_MEMBERS)
+        return not _is_document(content)
     return content[_TAR_MAGIC] == b"ustar" or content.startswith(tuple(_COMPRESSIONS))
+
+
+def _is_document(content: bytes) -> bool:
+    with suppress(*_DAMAGE), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return not _DOCUMENT_MEMBERS.isdisjoint(archive.namelist())
+    return False
 
 
 def is_system_file(name: str) -> bool:

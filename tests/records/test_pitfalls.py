@@ -9,6 +9,7 @@ from tests.fixtures.records import (
     GAIN,
     ORIGIN,
     POLES,
+    RESP,
     START,
     acceleration,
     counts_of,
@@ -168,36 +169,6 @@ def test_a_stated_sensitivity_that_differs_is_recorded(bench):
     assert misfit(channel) < EXACT
     assert channel["sensitivity_ratio"].item() == pytest.approx(2)
     assert "2 times the stated sensitivity" in channel["note"].item()
-
-
-RESP = f"""\
-B050F03     Station:     A
-B050F16     Network:     XX
-B052F03     Location:    00
-B052F04     Channel:     LHZ
-B052F22     Start date:  2010,001,00:00:00
-B052F23     End date:    No Ending Time
-B053F03     Transfer function type:                A
-B053F04     Stage sequence number:                 1
-B053F05     Response in units lookup:              M/S - Velocity in Meters Per Second
-B053F06     Response out units lookup:             COUNTS - Digital Counts
-B053F07     A0 normalization factor:               1.0
-B053F08     Normalization frequency:               0.2
-B053F09     Number of zeroes:                      2
-B053F14     Number of poles:                       2
-B053F10-13     0  0.0  0.0  0.0  0.0
-B053F10-13     1  0.0  0.0  0.0  0.0
-B053F15-18     0  {POLES[0].real:.6E}  {POLES[0].imag:.6E}  0.0  0.0
-B053F15-18     1  {POLES[1].real:.6E}  {POLES[1].imag:.6E}  0.0  0.0
-""" + "".join(
-    f"""\
-B058F03     Stage sequence number:                 {stage}
-B058F04     Sensitivity:                           {GAIN:.6E}
-B058F05     Frequency of sensitivity:              0.2
-B058F06     Number of calibrations:                0
-"""
-    for stage in (1, 0)
-)
 
 
 def test_a_resp_file_needs_coordinates_from_elsewhere(bench):

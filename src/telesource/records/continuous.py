@@ -70,11 +70,7 @@ def continuous_records(
     settings = settings or PrepareSettings()
     archive = index_archive(holdings)
     window = event.timestamp + start, event.timestamp + end
-    codes = [
-        max(verticals, key=lambda code: _share_recorded(archive, code, *window))
-        for streams in sensors(archive.segments, BAND_CODES)
-        if (verticals := [code for codes in streams for code in codes if code.channel[-1] == "Z"])
-    ]
+    codes, spare = choose_verticals(archive, *window)
     channels = [locate(archive, code, event) for code in codes]
     sites = site_names(channels, settings.site_radius)
     for code, channel, site in zip(codes, channels, sites, strict=True):
@@ -85,19 +81,29 @@ def continuous_records(
             yield _filled(record, channel, archive, code, event, window, settings)
         except Rejection as rejection:
             yield replace(record, reason=str(rejection))
-    for name, cause in (_spare_verticals(archive, codes) | archive.unreadable).items():
+    for name, cause in (spare | archive.unreadable).items():
         yield ContinuousRecord(name, "", np.nan, np.nan, np.empty(0), cause)
 
 
-def _spare_verticals(archive: Archive, chosen: list[Code]) -> dict[str, str]:
-    """Why each other channel that ends in Z is left out."""
-    used = {(*code[:3], code.channel[-2:-1]): code for code in chosen}
-    return {
-        str(code): other_quantity(code)
-        or f"another stream of this sensor is used: {used[*code[:3], code.channel[-2:-1]]}"
-        for code in sorted(archive.segments.keys() - set(chosen))
-        if code.channel.endswith("Z")
-    }
+def choose_verticals(
+    archive: Archive, start: float, end: float
+) -> tuple[list[Code], dict[str, str]]:
+    """Each sensor's fullest Z between two POSIX times, and the reasons for other channels.
+
+    The horizontals beside a Z are no loss to the radial modes, and go unmentioned.
+    """
+    chosen = []
+    left_out = {str(code): reason for code in archive.segments if (reason := other_quantity(code))}
+    for streams in sensors(archive.segments, BAND_CODES):
+        codes = [code for stream in streams for code in stream]
+        if verticals := [code for code in codes if code.channel.endswith("Z")]:
+            best = max(verticals, key=lambda code: _share_recorded(archive, code, start, end))
+            chosen.append(best)
+            spare = (str(code) for code in verticals if code != best)
+            left_out |= dict.fromkeys(spare, f"another stream of this sensor is used: {best}")
+        else:
+            left_out |= dict.fromkeys(map(str, codes), "its sensor has no channel named Z")
+    return chosen, left_out
 
 
 def _share_recorded(archive: Archive, code: Code, start: float, end: float) -> float:

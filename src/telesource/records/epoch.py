@@ -4,12 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
+from unicodedata import normalize
 
 import numpy as np
 
 from telesource.records.response import Response
 
 SIMULATED_NETWORK = "SY"  # FDSN's code for synthetic seismograms
+MALFORMED = "metadata are malformed"
 _BLANKS = ("--", "??", "__", "-12345")
 _JOINED = re.compile(r"([A-Z]|[A-Z][A-Z0-9]|\d[A-Z])[_ :]([A-Z][A-Z0-9]{2,4})")
 _COMPONENT_WORDS = {
@@ -39,9 +41,10 @@ def seed_code(network: str, station: str, location: str, channel: str) -> Code:
 
     A channel that is named in words, such as `radial`, becomes its component's letter.
     """
-    parts = (part.strip(" \t\0").upper() for part in (network, station, location, channel))
+    parts = (normalize("NFKC", part) for part in (network, station, location, channel))
+    parts = (part.strip(" \t\0").upper() for part in parts)
     code = _split(Code(*("" if part in _BLANKS else part for part in parts)))
-    name = re.sub(r"[\s_-]", "", code.channel)  # as in "BH Z", "B_H_Z" and "N-S"
+    name = re.sub(r"[\s_.-]", "", code.channel)  # as in "BH Z", "B_H_Z" and "N-S"
     return code._replace(channel=_COMPONENT_LETTERS.get(name, name))
 
 
@@ -63,8 +66,8 @@ def _split(code: Code) -> Code:
 
 def is_network_first(first: Sequence[str], second: Sequence[str]) -> bool:
     """Which of two columns of codes holds networks: theirs have two letters at most, and repeat."""
-    short = [all(len(code) <= 2 for code in column) for column in (first, second)]
-    return short[0] if short[0] != short[1] else len(set(first)) < len(set(second))
+    short = [sum(len(code) <= 2 for code in column) for column in (first, second)]
+    return short[0] > short[1] if short[0] != short[1] else len(set(first)) < len(set(second))
 
 
 @dataclass(frozen=True, eq=False)

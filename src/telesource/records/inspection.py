@@ -12,10 +12,11 @@ import numpy as np
 from telesource.catalog.event import Event
 from telesource.records.archive import Archive, index_archive
 from telesource.records.channel import Channel, instrument_of, locate, refuse_excluded
+from telesource.records.continuous import choose_verticals
 from telesource.records.epoch import Code
 from telesource.records.holdings import Holdings
 from telesource.records.metadata import longest_steady_span
-from telesource.records.motion import check_cover, needed_span
+from telesource.records.motion import check_cover, check_rate, needed_span
 from telesource.records.prepare import BANDS
 from telesource.records.rejection import Rejection
 from telesource.records.rotation import rotation_problems
@@ -41,11 +42,18 @@ def inspect_archive(
     """Judge each channel for the band "long", "body" or "radial". No samples are decoded."""
     settings = settings or PrepareSettings()
     archive = index_archive(holdings)
-    left_out = {str(code): reason for code in archive.segments if (reason := other_quantity(code))}
+    if band_name == "radial":
+        last = max((s.end for found in archive.segments.values() for s in found), default=0.0)
+        verticals, left_out = choose_verticals(
+            archive, event.timestamp, max(last, event.timestamp + 1)
+        )
+        streams = [[code] for code in verticals]
+    else:
+        left_out = {str(code): why for code in archive.segments if (why := other_quantity(code))}
+        streams = [codes for sensor in sensors(archive.segments, "") for codes in sensor]
     found = Inspection([], {}, {})
-    for codes in (codes for streams in sensors(archive.segments, "") for codes in streams):
-        wanted = [code for code in codes if band_name != "radial" or code.channel.endswith("Z")]
-        channels = [_described(archive, code, event, band_name, settings) for code in wanted]
+    for codes in streams:
+        channels = [_described(archive, code, event, band_name, settings) for code in codes]
         problems = rotation_problems(channels)
         for channel in channels:
             if reason := channel.reason or problems.get(channel.name, ""):
@@ -75,6 +83,7 @@ def _described(
             check_cover(
                 record, needed_span(channel, "T" if channel.component == "T" else "R", band)
             )
+            check_rate(record.interval, band)
         instrument = instrument_of(archive, code, event, record)
     except Rejection as rejection:
         return channel.rejected(rejection)

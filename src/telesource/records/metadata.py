@@ -8,7 +8,7 @@ import numpy as np
 
 from telesource.geometry import KM_PER_DEGREE, distance_azimuth
 from telesource.records.archive import Archive
-from telesource.records.epoch import Code, Epoch
+from telesource.records.epoch import MALFORMED, Code, Epoch
 from telesource.records.orientation import Bearing, find_orientation
 from telesource.records.rejection import Rejection
 from telesource.records.response import Response, parse_units
@@ -49,7 +49,8 @@ def find_position(archive: Archive, code: Code, time: float) -> tuple[float, flo
                 if (apart := spread * KM_PER_DEGREE) > SAME_POSITION_KM:
                     raise Rejection(f"the metadata give positions {apart:.0f} km apart")
             return positions[0]
-    raise Rejection("no coordinates in any file; add a station table")
+    faults = (e.problem for e in _station_epochs(archive, code) if MALFORMED in e.problem)
+    raise Rejection(next(faults, "no coordinates in any file; add a station table"))
 
 
 def find_instrument(
@@ -62,7 +63,7 @@ def find_instrument(
 ) -> Instrument:
     """The instrument between two POSIX times. With `units`, its response is already removed."""
     epochs, notes = channel_epochs(archive, code, start, end)
-    notes += _check_quantity(archive.segments[code], units)
+    notes += _check_quantity(archive.segments[code], units) + _other_place(archive, code, start)
     if units is None:
         response = _one_response(epochs, start, end, archive.segments[code][0].interval)
         notes += [response.note] if response.note else []
@@ -122,6 +123,20 @@ def longest_steady_span(
     first, last, _ = max(spans, key=lambda span: span[1] - span[0])
     note = "the response changes in the window; its longest epoch is kept"
     return (first + EPOCH_SLACK, last - EPOCH_SLACK), [note]
+
+
+def _other_place(archive: Archive, code: Code, time: float) -> list[str]:
+    """A note if a header and a station file disagree on where a station stands."""
+    in_headers = {header.position for header in archive.headers(code) if header.position}
+    current = [e for e in _station_epochs(archive, code) if e.start <= time <= e.end and in_headers]
+    own = [epoch for epoch in current if epoch.code == code and epoch.position]
+    in_files = {epoch.position for epoch in own or current if epoch.position}
+    if not in_files or np.allclose(min(in_files), min(in_headers), rtol=0, atol=0.01):
+        return []
+    apart = KM_PER_DEGREE * float(distance_azimuth(*min(in_files), *min(in_headers))[0])
+    used, other = ("station file", "header") if own else ("header", "station file")
+    note = f"placed by its {used}; its {other} puts it {apart:.0f} km away"
+    return [note] if apart > SAME_POSITION_KM else []
 
 
 def _check_quantity(segments: list[Segment], units: str | None) -> list[str]:

@@ -23,6 +23,7 @@ MAX_DAMAGED_RECORDS = 50  # of one channel in one file; beyond that the rest is 
 DAMAGED_RECORD = "a damaged record"
 _INTEGRITY = "compressed samples fail their integrity check"
 _GAVE_UP = re.compile("will (skip|be skipped|not be read)", re.IGNORECASE)
+_CODES = slice(8, 20)  # in a record of version 2
 _NANOSECOND = 1e-9
 _OBSPY_LOCK = threading.Lock()  # its C library reports through one callback for all threads
 
@@ -163,6 +164,10 @@ def _decode(
 def _version_2(content: bytes, samples: bool, window: tuple[float, float] | None) -> list[_Stretch]:
     from obspy import UTCDateTime  # planning imports this module, and must stay quick
 
+    if not content[_CODES].isascii():  # ObsPy loses any complaint that quotes such a code
+        content = b"".join(
+            r[: _CODES.start] + b"X" * 12 + r[_CODES.stop :] for r in _records(content)
+        )
     options: dict[str, Any] = {"headonly": not samples}
     if window:
         options |= {"starttime": UTCDateTime(window[0]), "endtime": UTCDateTime(window[1])}

@@ -8,6 +8,8 @@ import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from telesource.records.epoch import Code, seed_code
 
 LEAD = 8192  # bytes of noise records or damage that may come before a file's first record
@@ -17,6 +19,7 @@ _HEADER = re.compile(rb"[\d \0]{6}[DRQM][ \0].{16}[\0-\x17][\0-\x3b][\0-\x3c]|MS
 _NO_DATA = re.compile(rb"\d{6}[VAST][ *]|[\d \0]*\Z")  # SEED's control headers, noise and padding
 _V2_HEADER_BYTES, _V3_HEADER_BYTES = 48, 40
 _LENGTHS = [2**exponent for exponent in range(7, 21)]
+_LOOKAHEAD = 512  # records
 _LENGTH_BLOCKETTE = 1000
 _SAMPLE_BYTES = {0: 1, 1: 2, 2: 3, 3: 4, 4: 4, 5: 8, 12: 3, 13: 2, 14: 2, 16: 2, 30: 2, 32: 2}
 
@@ -74,19 +77,13 @@ def lost_bytes(content: bytes, runs: list[Run]) -> list[tuple[int, int]]:
 def _end_of_run(content: bytes, start: int, layout: _Layout) -> int:
     """Most records repeat the codes and layout of the one before, and need no parsing."""
     length, place = layout.length, layout.encoding
-    position = start + length
-    if place:
-        codes, blockette = (
-            content[start + 6 : start + 20],
-            content[start + place : start + place + 7],
-        )
-        while (
-            position + length <= len(content)
-            and content.startswith(codes, position + 6)
-            and content.startswith(blockette, position + place)
-        ):
-            position += length
-    return position
+    following = min((len(content) - start) // length - 1, _LOOKAHEAD)
+    if not (place and content.startswith(content[start + 6 : start + 20], start + length + 6)):
+        return start + length
+    records = np.frombuffer(content, np.uint8, (following + 1) * length, start).reshape(-1, length)
+    layouts = np.hstack([records[:, 6:20], records[:, place : place + 7]])
+    alike = (layouts == layouts[0]).all(axis=1)
+    return start + length * int(len(alike) if alike.all() else alike.argmin())
 
 
 def _layout(content: bytes, start: int) -> _Layout | None:

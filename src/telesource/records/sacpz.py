@@ -235,5 +235,5 @@ def _check_shape(response: Response, code: Code) -> None:
         raise Rejection(f"the pole-zero file lacks a zero at the origin; {advice}")
     # Some old channels are flat in acceleration, down to a high-pass at an hour or so.
     broadband = code.channel[:2] in ("BH", "HH", "LH") and abs(stage.poles).min() > LONGEST_CORNER
-    if broadband and order == 4 and abs(slope - 2) < FLAT_SLOPE / 5:
+    if broadband and order > 3 and abs(slope - (order - 2)) < FLAT_SLOPE / 5:
         raise Rejection(f"the pole-zero file has a zero too many at the origin; {advice}")

@@ -5,6 +5,7 @@ import re
 import warnings
 from dataclasses import replace
 from pathlib import Path
+from unicodedata import normalize
 
 from telesource.files import decode
 from telesource.records.epoch import Epoch
@@ -96,7 +97,7 @@ def _xml_epochs(text: str) -> list[Epoch]:
 def _resp_epochs(text: str) -> list[Epoch]:
     """ObsPy wants no banner and no indentation, and a ruled comment between two stages."""
     lines = ["#"]
-    for line in (line.strip(' \t"') for line in text.split("\n")):
+    for line in (line.strip(' \t"') for line in normalize("NFKC", text).split("\n")):
         if _RESP_STAGE.match(line):
             lines.append("# +")
         if _RESP_FIELD.match(line) or line.startswith("#"):

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from telesource.errors import InputError
+from telesource.file_kinds import kind_of_text
 from telesource.records.epoch import Epoch, is_network_first, position_of, seed_code
 from telesource.records.rejection import Rejection
 from telesource.tables import LATITUDE, LONGITUDE, MAX_TITLE_LINES, Column, parse_table
 
 UNKNOWN_FORMAT = "not a waveform or station file in any format that is read"
+MAX_LINE = 2000  # characters that are looked at to tell a line's shape
 FOOT = 0.3048  # m
 
 _STATION = ("sta", "station code", "sta code", "stacode", "kstnm", "stnm", "code", "stn", "stat")
@@ -48,16 +50,23 @@ _ELEVATION = Column(
 )
 _LATITUDE = re.compile(r"latitude|lat(?![a-z])|lat(?=deg)|stla", re.IGNORECASE)
 _LONGITUDE = re.compile(r"longt?itude|(?:long?|lng)(?![a-z])|long?(?=deg)|stlo", re.IGNORECASE)
-_DEGREES = re.compile(r"[-+−]?\d{1,3}[.,]\d+(E[-+]?\d+)?°?[NSEW]?", re.IGNORECASE)
-_WHOLE_DEGREES = re.compile(r"[-+−]?\d{1,3}\.?")
-_CODE = re.compile(r"(?![\d.]+[eE][-+]\d)\w{1,8}(?:[.-]\w{0,8}){0,3}|--")
+_DEGREES = re.compile(
+    r"[-+−]?((?!0\d$)\d{1,3}(?:[.,]\d*)?(?:E[-+]?\d\d?)?)°?[NSEW]?", re.IGNORECASE
+)
+_CHANNEL = re.compile(r"[A-Z]{2}[ZNERT123]", re.IGNORECASE)
+_CODES = re.compile(
+    r"(?![\d.]+E[-+]\d)\w{1,12}(?:[.-]\w{0,8}){0,3}"  # a station, perhaps with its other codes
+    r"|[\w-]{1,12} (?:\d*[A-Z]\w{0,8}|--)"  # station and network
+    r"|[\w-]{1,2} [\w-]{1,8}"  # network and station
+    r"|\w{1,2} [\w-]{3,8}(?: [\w-]{1,2})?(?: [A-Z]\w\w)?"  # with location and channel
+)
 
 
 def parse_station_table(text: str, path: Path) -> list[Epoch]:
     """One epoch for each row. Raises InputError for a bad table, and Rejection for other text."""
-    lines = [line[:2000].partition("\n")[0] for line in text.split("\n", 2 * MAX_TITLE_LINES)]
+    lines = [line[:MAX_LINE].partition("\n")[0] for line in text.split("\n", 2 * MAX_TITLE_LINES)]
     start = next(
-        (row for row, line in enumerate(lines[:MAX_TITLE_LINES]) if _count_codes(line)), None
+        (row for row, line in enumerate(lines[:MAX_TITLE_LINES]) if _code_counts(line)), None
     )
     named = [line for line in lines[:start][:MAX_TITLE_LINES] if _names_coordinates(line)]
     plain = start is not None and _are_rows(lines[start:])
@@ -69,7 +78,9 @@ def parse_station_table(text: str, path: Path) -> list[Epoch]:
                 raise
     if start is None or not plain:
         hint = "; a station table needs the columns station, latitude and longitude"
-        raise Rejection(UNKNOWN_FORMAT + hint)
+        raise Rejection(UNKNOWN_FORMAT + (f": {kind}" if (kind := kind_of_text(text)) else hint))
+    while start and _is_faulty_row(lines[start - 1], lines[start]):
+        start -= 1
     return _epochs(_without_header("\n" * start + text.split("\n", start)[-1], path))
 
 
@@ -84,9 +95,15 @@ def _is_usual_order(title: str) -> bool:
 
 
 def _are_rows(lines: list[str]) -> bool:
-    """Whether most lines have the first one's shape, and not merely one line of another file."""
-    counts = [_count_codes(line) for line in lines if _is_filled(line)]
-    return counts.count(counts[0]) > len(counts) / 2
+    """Whether most lines are rows of stations, and not merely one line of another kind of file."""
+    rows = [bool(_code_counts(line)) for line in lines if _is_filled(line)]
+    return sum(rows) > len(rows) / 2
+
+
+def _is_faulty_row(line: str, below: str) -> bool:
+    """Whether a line above the first sound row is a row too, to be refused, and not a title."""
+    alike = _is_filled(line) and len(_cells(line)) == len(_cells(below))
+    return alike and bool(re.search(r"\d[.,]\d\d", line))
 
 
 def _is_filled(line: str) -> bool:
@@ -117,43 +134,52 @@ def _cells(line: str) -> list[str]:
     return [cell.strip(' "') for cell in (line.split() if spaced else line.split(","))]
 
 
-def _count_codes(line: str) -> int:
-    """How many codes stand before a latitude and a longitude, or 0 if this is no such row."""
+def _code_counts(line: str) -> set[int]:
+    """Each number of codes that could stand before a latitude and a longitude in this line."""
     cells = _cells(line)
-    for patterns in ((_DEGREES,), (_DEGREES, _WHOLE_DEGREES)):
-        numeric = [any(p.fullmatch(cell) for p in patterns) for cell in cells[:6]]
-        for count in (1, 2, 3, 4):
-            codes = cells[:count]
-            if (
-                numeric[count : count + 2] == [True, True]
-                and all(_CODE.fullmatch(code) or not code for code in codes)
-                and any(re.search("[A-Za-z]", code) for code in codes)
-                and (count < 3 or len(codes[-1]) <= 3)
-            ):
-                # In "A XX 40 10.5 100.0" the whole number is the latitude, and no location code.
-                whole = count > 1 and _WHOLE_DEGREES.fullmatch(codes[-1]) and codes[-1][0] != "0"
-                return count - 1 if whole and count == 3 else count
-    return 0
+    return {
+        count
+        for count in range(1, min(len(cells) - 2, 4) + 1)
+        if _are_codes(cells[:count])
+        and abs(_degrees(cells[count])) <= 90
+        and abs(_degrees(cells[count + 1])) <= 360
+    }
+
+
+def _are_codes(cells: list[str]) -> bool:
+    """STA, STA NET or NET STA; only after NET STA may a location and a channel follow."""
+    text = " ".join(cell or "--" for cell in cells).upper()
+    return bool(_CODES.fullmatch(text) and re.search("[A-Z]", text))
+
+
+def _degrees(cell: str) -> float:
+    match = _DEGREES.fullmatch(cell)
+    return float(match[1].replace(",", ".")) if match else np.nan
 
 
 def _without_header(text: str, path: Path) -> pd.DataFrame:
-    """Rows of codes, latitude and longitude. Network and station may come in either order."""
-    rows = [line for line in text.split("\n") if _is_filled(line)]
-    count, cells = _count_codes(rows[0]), [_cells(row) for row in rows]
-    codes = ["station"]
-    if count > 1:
-        first, second = ([row[i] for row in cells if len(row) > 1] for i in (0, 1))
-        codes = (
-            ["network", "station"] if is_network_first(first, second) else ["station", "network"]
-        )
-        if max(map(len, first)) > 2 and all(len(c) == 3 and c[-1] in "ZNE12" for c in second):
-            codes = ["station", "channel"]
-    codes += {
-        3: ["channel" if len(cells[0][2]) == 3 else "location"],
-        4: ["location", "channel"],
-    }.get(count, [])
-    header = [*codes, "latitude", "longitude", "elevation"]
-    return _parsed(text, path, header[: len(cells[0])])
+    """Rows of codes, latitude, longitude and perhaps elevation, all of one shape."""
+    rows = [line[:MAX_LINE] for line in text.split("\n") if _is_filled(line)]
+    shapes = list(filter(None, map(_code_counts, rows)))
+    counts = set.intersection(*shapes)
+    if len(counts) != 1:
+        raise InputError("the rows do not show which column is the latitude; add a header", path)
+    cells = [_cells(row) for row in rows if _code_counts(row)]
+    header = [*_code_names(cells, counts.pop()), "latitude", "longitude", "elevation"]
+    return _parsed(text, path, header[: min(map(len, cells))])
+
+
+def _code_names(rows: list[list[str]], count: int) -> list[str]:
+    first, second, third = ([row[column] for row in rows] for column in range(3))
+    if count == 1:
+        return ["station"]
+    if count == 2 and all(len(code) > 2 for code in first) and all(map(_CHANNEL.fullmatch, second)):
+        return ["station", "channel"]
+    if count == 2 and not is_network_first(first, second):
+        return ["station", "network"]
+    if count == 3 and all(map(_CHANNEL.fullmatch, third)):
+        return ["network", "station", "channel"]
+    return ["network", "station", "location", "channel"][:count]
 
 
 def _epochs(table: pd.DataFrame) -> list[Epoch]:

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from telesource.arrays import Array, Complex
-from telesource.records.epoch import Epoch, position_of, seed_code
+from telesource.records.epoch import MALFORMED, Code, Epoch, position_of, seed_code
 from telesource.records.rejection import Rejection
 from telesource.records.response import (
     DigitalFilter,
@@ -43,28 +43,42 @@ def parse_stationxml(content: bytes, *, responses: bool = True) -> list[Epoch]:
 
 
 def _station_epochs(network: str, station: Element, responses: bool) -> Iterator[Epoch]:
+    """A malformed number or date costs only its own station or channel, which gets a `problem`."""
     name = station.get("code", "")
-    code, elevation = seed_code(network, name, "", ""), _optional(station, "Elevation") or 0.0
-    yield Epoch(code, *_span(station), _position(station), elevation=elevation)
+    site = Epoch(seed_code(network, name, "", ""))
+    try:
+        elevation = _optional(station, "Elevation") or 0.0
+        site = Epoch(site.code, *_span(station), _position(station), elevation=elevation)
+    except ValueError as error:
+        site = replace(site, problem=f"the station's {MALFORMED}: {error}")
+    yield site
     for channel in station.findall("Channel"):
-        epoch = Epoch(
-            seed_code(network, name, channel.get("locationCode", ""), channel.get("code", "")),
-            *_span(channel),
-            _position(channel) or _position(station),
-            _optional(channel, "Azimuth"),
-            _optional(channel, "Dip"),
-            rate=_optional(channel, "SampleRate"),
-            elevation=elevation,
-        )
-        described = channel.find("Response")
-        if responses and described is not None and len(described):
-            try:
-                epoch = replace(epoch, response=_response(described, epoch.rate))
-            except Rejection as rejection:
-                epoch = replace(epoch, problem=str(rejection))
-            except (ValueError, ZeroDivisionError) as error:
-                epoch = replace(epoch, problem=f"the response is malformed: {error}")
-        yield epoch
+        code = seed_code(network, name, channel.get("locationCode", ""), channel.get("code", ""))
+        try:
+            yield _channel_epoch(code, channel, site, responses)
+        except ValueError as error:
+            yield Epoch(code, problem=f"the channel's {MALFORMED}: {error}")
+
+
+def _channel_epoch(code: Code, channel: Element, site: Epoch, responses: bool) -> Epoch:
+    epoch = Epoch(
+        code,
+        *_span(channel),
+        _position(channel) or site.position,
+        _optional(channel, "Azimuth"),
+        _optional(channel, "Dip"),
+        rate=_optional(channel, "SampleRate"),
+        elevation=site.elevation,
+    )
+    described = channel.find("Response")
+    if not responses or described is None or not len(described):
+        return epoch
+    try:
+        return replace(epoch, response=_response(described, epoch.rate))
+    except Rejection as rejection:
+        return replace(epoch, problem=str(rejection))
+    except (ValueError, ArithmeticError) as error:
+        return replace(epoch, problem=f"the response is malformed: {error}")
 
 
 def posix_time(text: str) -> float:

@@ -9,7 +9,6 @@ import numpy as np
 from telesource.arrays import Array
 from telesource.errors import InputError
 from telesource.records.epoch import Code, Epoch
-from telesource.records.miniseed_records import is_miniseed  # noqa: F401
 from telesource.records.rejection import Rejection
 
 
