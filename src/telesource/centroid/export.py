@@ -2,12 +2,15 @@
 
 from datetime import timedelta
 
+import numpy as np
 import xarray as xr
 
 from telesource.catalog.event import CmtSolution, Event
 from telesource.catalog.export import Solution, cmtsolution, quakeml
 from telesource.centroid.doubts import is_rounded
+from telesource.geometry import KM_PER_DEGREE
 from telesource.netcdf import OK
+from telesource.records.dataset import warnings_of
 
 UNMATCHED = (
     "No CMT solution matches this event: its results rest on our own centroid, and on the listed "
@@ -23,7 +26,7 @@ def centroid_quakeml(result: xr.Dataset, event: Event) -> str:
     """The centroid, which is preferred, and the hypocentre; neither for a result with a status."""
     solved = result.attrs["status"] == OK
     solutions = [_centroid(result, event), _hypocentre(event)] if solved else []
-    return quakeml(event, solutions, "centroid")
+    return quakeml(event, solutions, "centroid", warnings=warnings_of(result))
 
 
 def centroid_cmtsolution(result: xr.Dataset, event: Event) -> str:
@@ -67,6 +70,7 @@ def _hypocentre(event: Event) -> Solution:
 
 def _centroid(result: xr.Dataset, event: Event) -> Solution:
     cmt = _as_cmt(result)
+    parallel = KM_PER_DEGREE * np.cos(np.radians(cmt.latitude))
     return Solution(
         event.time + timedelta(seconds=cmt.centroid_shift),
         cmt.latitude,
@@ -74,6 +78,7 @@ def _centroid(result: xr.Dataset, event: Event) -> Solution:
         cmt.depth_km,
         time_error=cmt.centroid_shift_error,
         depth_error=cmt.depth_error_km,
+        place_error=(KM_PER_DEGREE * cmt.latitude_error, parallel * cmt.longitude_error),
         tensor=cmt.tensor,
         tensor_error=cmt.moment_tensor_error,
         half_duration=cmt.half_duration,

@@ -243,10 +243,15 @@ class Study:
         return {"pdf": self.config.report.pdf, "published": shown}
 
     def maps_plates(self) -> bool:
-        """Whether the report's map has plate boundaries. It downloads nothing for them alone."""
+        """Whether the map and the body waves have plate boundaries.
+
+        A study that needs no other download does without them.
+        """
         folder = self.config.earth_data
         at_hand = folder is not None and any(Path(folder).glob("PB2002_steps.dat*"))
-        return self.config.earth.plates and (at_hand or bool(self.ids("precursor")))
+        own = self.config.bodywave.structure or folder is not None or not self.config.earth.crust
+        downloads = bool(self.ids("precursor")) or (bool(self.ids("bodywave")) and not own)
+        return self.config.earth.plates and (at_hand or downloads)
 
     def page_files(self, wildcards: Any) -> list[str]:
         """What a page of the report shows: an event, a catalogue study or the calibration."""

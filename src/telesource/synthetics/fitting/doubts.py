@@ -14,7 +14,7 @@ DURATION_PER_HALF = 2 / np.sqrt(6)  # τc of a triangle, over its half duration
 MOST_EARLY = 30.0  # s by which path errors could put a centroid before its origin time
 # A moment rate that starts at the origin time has its centroid about 1.2 τc later if it is a
 # triangle, and 1.4 τc if it only grows. Beyond this, the source would first have been silent.
-LATEST_DURATIONS, MOST_SILENCE = 2.0, 30.0  # and s
+LATEST_DURATIONS, MOST_SILENCE = 1.6, 30.0  # and s
 # Differences from the catalogue that neither solution's errors reach.
 MOMENT_FACTOR, OPPOSITE, TURNED, SHIFTED = 3.0, -0.5, 45.0, 15.0  # 1, cosine, degree, s
 
