@@ -17,7 +17,6 @@ from telesource.errors import InputError, NoResult
 from telesource.isotropic.settings import TensorSettings
 from telesource.records.band import Band
 from telesource.synthetics.fitting.recording import Recording, set_up
-from telesource.synthetics.fitting.recording import shallowest_km as shallowest_km
 from telesource.units import MILLIHERTZ
 
 MODE_MARGIN = 0.003  # Hz of modes above the last band, whose flanks reach into it
