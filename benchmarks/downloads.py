@@ -24,9 +24,8 @@ TARGET = 5
 _DOWNLOAD = """
 import sys, time
 from telesource.catalog.event import Event
-from telesource.records.fetch.download import download_records
+from telesource.records.fetch.download import Selection, download_records
 from telesource.records.fetch.provider import connect
-from telesource.records.fetch.settings import Selection
 from telesource.settings import NetworkSettings
 url, folder, event = sys.argv[1:]
 start = time.perf_counter()
