@@ -1,5 +1,7 @@
 """One station's fault costs that station alone, until it is mended. A service's costs the event."""
 
+import re
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -101,6 +103,20 @@ def test_stations_that_the_list_calls_closed_are_no_refused_login(
     second.closed |= {"S1", "S2", "S3"}
     assert len(fetch(first, second).skipped) == 3
     assert [len(request.lines) for request in second.asked("dataselect")] == [1, 1, 1]
+
+
+def test_a_malformed_entry_in_the_list_costs_one_station(data_centre, four_stations, fetch):
+    centre = data_centre(four_stations)
+    answer = centre.answer
+
+    def answer_badly(request):
+        if request.lines[0].get("level") != "channel":
+            return answer(request)
+        return re.sub(rb"(<SampleRate[^>]*>)[^<]*", rb"\1n/a", answer(request), count=1)
+
+    centre.answer = answer_badly
+    holdings = fetch(centre)
+    assert len(streams(holdings)) == 3 and "n/a" in holdings.skipped["SY.S0..LHZ"]
 
 
 def test_no_station_served_is_a_failure_not_no_data(data_centre, four_stations, fetch):

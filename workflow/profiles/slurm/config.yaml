@@ -15,6 +15,7 @@ set-resources:
   invert_centroid: {mem_mb: 2000 * attempt}
   fit_radial_modes: {runtime: 15 * attempt}
   judge_simulations: {runtime: 30 * attempt}
+  inject_precursors: {runtime: 30 * attempt}
   # These grow with the number of events.
   gather_survey: {runtime: 30 * attempt}
   summarise_study: {runtime: 30 * attempt}

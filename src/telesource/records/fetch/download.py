@@ -47,7 +47,7 @@ def download_records(
     if span[0] >= span[1] or isnan(event.latitude + event.longitude):
         return Holdings.of_files(folder, [])
     couriers = [Courier(provider, store) for provider in providers]
-    choices = _choices(couriers, event, span, selection)
+    choices, malformed = _choices(couriers, event, span, selection)
     found: dict[str, list[Path]] = {}
     while True:
         waiting = [station for station in choices if choices[station] and station not in found]
@@ -58,7 +58,7 @@ def download_records(
     skipped = _note_skipped(couriers, store, found.keys())
     mebibytes = sum(path.stat().st_size for path in files) / MEBIBYTE
     logger.info("%d stations have records, %.1f MiB", len(found), mebibytes)
-    return replace(Holdings.of_files(folder, files), skipped=skipped)
+    return replace(Holdings.of_files(folder, files), skipped=malformed | skipped)
 
 
 def ask_again(folder: PathLike, providers: Sequence[Provider]) -> Iterator[tuple[Request, str]]:
@@ -82,8 +82,12 @@ def _whole_minutes(event: Event, window: Sequence[float]) -> Span:
 
 def _choices(
     couriers: Sequence[Courier], event: Event, span: Span, selection: Selection
-) -> dict[str, list[Choice]]:
-    """The stations that ran at the origin time, well spread, each with its choices, best first."""
+) -> tuple[dict[str, list[Choice]], dict[str, str]]:
+    """The stations that ran at the origin time, well spread, each with its choices, best first.
+
+    Also the reason for each listed channel or station that cannot be chosen, being malformed.
+    """
+    malformed = {}
     origin = _whole_minutes(event, (0, MINUTE))[0]
     choices: dict[str, list[Choice]] = defaultdict(list)
     positions: dict[str, tuple[float, float]] = {}
@@ -91,6 +95,8 @@ def _choices(
         query, minute = listing_query(selection), (origin, origin + MINUTE)
         lists = [p.read_bytes() for p in courier.store.listing(courier.provider, query, minute)]
         epochs = [epoch for text in lists for epoch in parse_stationxml(text, responses=False)]
+        for epoch in (epoch for epoch in epochs if epoch.problem and epoch.position is None):
+            malformed[str(epoch.code)] = f"in the list of {courier.provider.name}, {epoch.problem}"
         closed = {code for text in lists for code in closed_channels(text)}
         for station, streams in candidate_streams(epochs, event, selection).items():
             positions.setdefault(station, streams[0].position)
@@ -100,7 +106,8 @@ def _choices(
     for courier in couriers:
         offers = ([r for other, r in each if other is courier] for each in choices.values())
         courier.witnesses = [own[0].during(witnessed, witnessed + MINUTE) for own in offers if own]
-    return choices
+    unchosen = (name for name in malformed if name.rsplit(".", 2)[0] not in choices)
+    return choices, {name: malformed[name] for name in unchosen}
 
 
 def _request(stream: Stream, span: Span, closed: set[Code]) -> Request:
