@@ -107,8 +107,7 @@ def measure_spectra(
         channel=np.arange(len(reason)), fill_value={"usable": False, "first_orbit_usable": False}
     )
     result = _channel_table(records, reason).merge(result.drop_vars("channel"))
-    uncorrected = not (source.corrected or records.attrs.get("simulated"))
-    result = result.assign(_facts(source, band, settings, uncorrected))
+    result = result.assign(_facts(records, source, settings))
     result = result.assign({name: each for name, each in records.items() if "other" in each.dims})
     return with_warnings(result, warnings_of(records))
 
@@ -334,11 +333,12 @@ def _channel_table(records: xr.Dataset, reason: NDArray[np.object_]) -> xr.Datas
     )
 
 
-def _facts(
-    source: PointSource, band: Band, settings: SpectraSettings, uncorrected: bool
-) -> Variables:
+def _facts(records: xr.Dataset, source: PointSource, settings: SpectraSettings) -> Variables:
+    band, doubted = Band.of(records), bool(records.attrs.get("phase_in_doubt"))
+    uncorrected = not (source.corrected or records.attrs.get("simulated"))
     return {
         "uncorrected": variable((), uncorrected, "1", "real records without path corrections"),
+        "phase_in_doubt": variable((), doubted, "1", "whether a filter may mimic a precursor"),
         "lowest_held": variable((), band.held[0], "Hz", "lowest frequency that the records hold"),
         "highest_held": variable((), band.held[1], "Hz", "highest frequency that they hold"),
         "source_depth": variable((), source.depth_km, "km", "depth of the synthetics' source"),

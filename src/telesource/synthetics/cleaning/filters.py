@@ -52,7 +52,7 @@ MOST_HIDDEN, STIFF = 2.5, 1000.0
 CORNERS = np.geomspace(0.0002, 0.006, 36)  # Hz
 # A filter must lower χ² by this much and by this factor.
 LEAST_IMPROVEMENT, LEAST_FACTOR = 25.0, 3.0
-DECISIVE_FACTOR = 10.0  # beyond which it is believed even on a source that is not smooth
+DECISIVE_FACTOR = 10.0  # beyond which it is certain, whatever a source with many pulses can do
 FLAT = 0.98  # the gain from which a filter of zero phase does no harm
 # A centroid this much (s) later than the catalogue's is beyond what the two usually differ by.
 LATE = 8.0
@@ -95,34 +95,42 @@ def check_filters(
     if plain.misfit < LEAST_IMPROVEMENT:
         return _check_delay(records, plain.delay)
     best = min((_smooth_source(ratio, (each,)) for each in _highpasses()), key=lambda a: a.misfit)
-    # No source explains a high-pass that has shown in the records' own spectrum.
-    any_source = np.inf if ADVANCE_WARNING in warnings_of(records) else _any_source(ratio)
+    numbers, any_source = 2 * len(ratio.frequency), _any_source(ratio)
     improves = plain.misfit > max(best.misfit + LEAST_IMPROVEMENT, LEAST_FACTOR * best.misfit)
-    numbers = 2 * len(ratio.frequency)
-    fits = best.misfit < max(any_source + numbers, plain.misfit / DECISIVE_FACTOR)
-    if not (improves and fits):
-        doubted = band.left_in and plain.misfit > LEAST_FACTOR * numbers
-        records = with_warnings(records, [MISSTATED] if doubted else [])
+    seen = ADVANCE_WARNING in warnings_of(records)  # in the records' own spectrum
+    certain = seen or best.misfit < max(any_source, plain.misfit / DECISIVE_FACTOR)
+    if not (improves and (certain or best.misfit < any_source + numbers)):
+        if band.left_in and plain.misfit > LEAST_FACTOR * numbers:
+            records = _in_doubt(records, MISSTATED)
         return _check_delay(records, plain.delay)
-    if best.filters[0].causal:
-        corner = (best.filters[0].highpass or 0) / MILLIHERTZ
-        sign = (
-            "Long periods come early, as after a causal high-pass filter of about "
-            f"{best.filters[0].poles} poles at {corner:.2g} mHz that is not stated."
-        )
-        if best.misfit < any_source or band.left_in:
-            raise NoResult(f"a filter left in the records distorts their phase. {sign} {ADVICE}")
-        return with_warnings(records, [f"{sign} That would look like a slow precursor."])
-    records = with_warnings(records, [], instead_of=[ADVANCE_WARNING])
-    lowest = pass_band(best.filters, FLAT)[0]
-    if lowest > band.held[0]:
-        records = with_warnings(
-            records.assign_attrs(band.within(lowest, np.inf).attributes),
-            [highpass_warning(lowest)],
-            instead_of=[highpass_warning(band.held[0])],
-        )
-        require_width(Band.of(records), warnings_of(records))
-    return _check_delay(records, best.delay)
+    (found,) = best.filters
+    if not found.causal:
+        return _check_delay(_above(records, pass_band([found], FLAT)[0]), best.delay)
+    sign = (
+        f"Long periods come early, as after a causal high-pass filter of about {found.poles} "
+        f"poles at {(found.highpass or 0) / MILLIHERTZ:.2g} mHz that is not stated."
+    )
+    if certain or band.left_in:
+        raise NoResult(f"a filter left in the records distorts their phase. {sign} {ADVICE}")
+    return _in_doubt(records, f"{sign} That would look like a slow precursor.")
+
+
+def _in_doubt(records: xr.Dataset, warning: str) -> xr.Dataset:
+    """Mark records whose phase at long periods may be a filter's and not the source's."""
+    return with_warnings(records, [warning]).assign_attrs(phase_in_doubt=1)
+
+
+def _above(records: xr.Dataset, lowest: float) -> xr.Dataset:
+    """Records that went through a high-pass of zero phase, which is flat from `lowest` (Hz)."""
+    band = Band.of(records)
+    narrower = band.within(lowest, np.inf)
+    records = with_warnings(
+        records.assign_attrs(narrower.attributes),
+        [highpass_warning(narrower.held[0])],
+        instead_of=[highpass_warning(band.held[0]), ADVANCE_WARNING],
+    )
+    require_width(narrower, warnings_of(records))
+    return records
 
 
 def network_ratio(channels: xr.Dataset, own: Array, window: Array, band: Band) -> Ratio | None:
