@@ -1,6 +1,7 @@
 """The noise of each record in each band, as power per unit of squared window."""
 
 import numpy as np
+import xarray as xr
 
 from telesource.arrays import Array
 from telesource.precursor.bands import Bands
@@ -16,6 +17,9 @@ MOST_EXCESS = 2.0
 MOST_PASSING = 0.5
 # The errors that other earthquakes cause change over about this range of frequency (Hz).
 OTHERS_RANGE = 0.002
+# Other earthquakes disturb the time before P if they shake it more than this (m/s², 2 to 15 mHz),
+# which is twice the noise of a typical permanent station.
+QUIET_BEFORE_P = 2e-10
 
 
 def density(bands: Bands, traces: Array, window: Array) -> Array:
@@ -81,6 +85,13 @@ def others_covariance(frequency: Array, shared_error: Array) -> Array:
     size = (np.nanmax(shared_error, axis=0) * phase_scale(frequency)).ravel()
     correlation = np.exp(-np.abs(frequency[:, None] - frequency) / OTHERS_RANGE)
     return np.kron(np.eye(2), correlation) * np.outer(size, size)
+
+
+def disturbance_before_p(spectra: xr.Dataset) -> str:
+    """Why the records before P cannot be tested, or "". They have had nothing subtracted."""
+    if spectra.get("other_before_p", 0.0) <= QUIET_BEFORE_P:
+        return ""
+    return "the waves of another earthquake pass the stations just before P"
 
 
 def choose_noise(before: Array, during: Array, bound: Array) -> tuple[Array, Array]:

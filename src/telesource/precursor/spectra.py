@@ -45,6 +45,7 @@ EDGE_SLACK = 0.0002
 # The part of the records that is kept for figures: its length (s), and every how many samples.
 SHOWN_LENGTH, SHOWN_STEP = 10800.0, 2
 NOISY = "too noisy at long periods"
+OTHER_FACTS = ("other_name", "other_delay", "other_moment", "other_removed", "other_before_p")
 CHANNEL_FACTS = ("component", "site", "station_latitude", "station_longitude", "distance")
 
 
@@ -108,7 +109,8 @@ def measure_spectra(
     )
     result = _channel_table(records, reason).merge(result.drop_vars("channel"))
     result = result.assign(_facts(records, source, settings))
-    result = result.assign({name: each for name, each in records.items() if "other" in each.dims})
+    listed = [name for name in OTHER_FACTS if name in records]
+    result = result.assign({name: records[name] for name in listed})
     return with_warnings(result, warnings_of(records))
 
 

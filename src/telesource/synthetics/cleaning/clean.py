@@ -13,8 +13,8 @@ from telesource.records.interference import UNCLEANED, Intruder, find_intruders
 from telesource.records.rejection import commonest_reason
 from telesource.records.settings import PrepareSettings
 from telesource.synthetics.cleaning.filters import check_filters
-from telesource.synthetics.cleaning.others import record_window, without_others
-from telesource.synthetics.cleaning.prediction import Earth, arrived, predicted_motion
+from telesource.synthetics.cleaning.others import motion_before_p, record_window, without_others
+from telesource.synthetics.cleaning.prediction import Earth, arrived, p_times, predicted_motion
 
 MOST_OTHERS = 8  # the largest are modelled; where there are more, those spoil the records anyway
 
@@ -46,6 +46,7 @@ def clean_records(
         own = predicted_motion(step, channels, elapsed, band, earth)
     if others:
         channels = without_others(channels, own, window, others, earth, settings.interference)
+        channels["other_before_p"] = motion_before_p(channels, p_times(event, channels))
         records = with_warnings(_put_back(records, channels), [], instead_of=[UNCLEANED])
     try:
         if not records["used"].any():

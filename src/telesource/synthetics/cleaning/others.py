@@ -24,6 +24,7 @@ CLUSTER_RADIUS = 8.0  # degrees within which stations share their paths
 EDGE = 300.0  # s over which a record is tapered at either end
 OCTAVES = ((0.002, 0.004), (0.004, 0.008), (0.008, 0.016))  # Hz
 TESTED = (0.002, 0.01)  # Hz
+ONSET_BAND, BEFORE_P = (0.002, 0.015), 300.0  # Hz and s, in which a slow start would show
 # A record is spoilt if what is left of other earthquakes is this share of it in every octave.
 SPOILT = 0.5
 # All are, if it is this share of the typical record: the few that pass then do so by chance.
@@ -89,6 +90,17 @@ def without_others(
         f"are {share:.0%} of a typical record's power at 2 to 10 mHz."
     )
     return with_warnings(channels, [warning])
+
+
+def motion_before_p(channels: xr.Dataset, p_time: Array) -> xr.Variable:
+    """How much the others shake the verticals just before `p_time`: the upper quartile of rms."""
+    lag = channels["elapsed"].values - p_time[:, None]
+    waiting = (lag > -BEFORE_P) & (lag <= 0) & (channels["component"].values == "Z")[:, None]
+    power = _power(Band.of(channels), ONSET_BAND, channels["other_motion"].values) * waiting
+    rows = waiting.any(axis=1)
+    rms = np.sqrt(power[rows].sum(axis=1) / waiting[rows].sum(axis=1))
+    size = np.quantile(rms, 0.75) if rows.any() else 0.0
+    return variable((), size, "m s-2", "their rms before P at 2 to 15 mHz, at the upper quartile")
 
 
 def record_window(channels: xr.Dataset) -> Array:
