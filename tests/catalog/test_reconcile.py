@@ -57,6 +57,7 @@ def test_a_solution_that_agrees_is_kept_as_it_is():
         ({"moment_tensor": times(-1)}, 40, "90° from the catalogue's"),
         ({"time": later(9)}, 40, "is replaced by the catalogue's, 10:30:15.5"),
         ({"latitude": -8.2}, 40, "lies 199 km from the catalogue's. It is used"),
+        ({"origin_time": later(-15.5)}, 40, "only a whole minute"),
         ({"magnitude": 6.0}, 40, "magnitude is 6.0"),
         ({"centroid_shift": 3}, 3, "centroid_shift of 3 s is used"),
     ],
@@ -78,7 +79,7 @@ def test_mended_or_doubted_with_a_warning(cells, shift, warning):
         ({"cmt": own(depth_km=250.0)}, "its centroid is 250 km deep"),
         ({"moment_tensor": THRUST, "depth_km": 250}, "its hypocentre is 250 km deep"),
         ({"origin_time": later(40)}, "its origin_time, 10:30:55.5, is the centroid time"),
-        ({"origin_time": later(-15.5)}, "is 16 s off"),
+        ({"origin_time": later(-14)}, "is 14 s off"),
         ({"cmt_name": TRUE.id, "time": later(3600)}, "its time is 2020-01-02 11:30:15"),
         ({"cmt_name": TRUE.id, "latitude": 10}, "its epicentre is 2,2.. km from there"),
         ({"latitude": 10, "time": datetime(2020, 1, 2, 10, 30)}, "far from the CMT solution"),
@@ -105,6 +106,17 @@ def test_refused_with_the_catalogues_solution(cells, message):
 def test_another_earthquake_passes_with_a_warning(cells):
     event = resolved(**cells)
     assert event.time == cells["time"] and "not in the CMT catalogue" in event.warnings[0]
+
+
+def test_a_name_needs_only_its_day():
+    assert resolved(cmt_name=TRUE.id, time=datetime(2020, 1, 2)).time == TRUE.time
+
+
+def test_a_small_earthquake_may_have_a_neighbour_of_its_size():
+    catalog = CATALOG.assign(magnitude=5.2)
+    assert resolved(catalog=catalog, time=later(140), magnitude=5.1).cmt is None
+    with pytest.raises(InputError, match="has another time"):
+        resolved(catalog=catalog, time=later(7200), magnitude=5.1)
 
 
 def test_a_centroid_alone_gives_the_precursor_test_no_origin_time():

@@ -67,6 +67,7 @@ def workbook(**sheets):
         "2015.71,2015.71,9,16,22,54,32,-31:30,-71:30:00,22,8.3,2.5\n",
         "#EventID | Time | Latitude | Longtitude | Depth/km | ET | GT | MagType | Magnitude\n"
         "1 | 2015/09/16 22:54:32.0000 | -31.5 | -71.5 | 22.00 | eq | t | w | 8.30\n# of events : 1",
+        "UTC,hr,mn,lat,lon,depth,Md\n2015-09-16T22:54:32,22,54,-31.5,-71.5,22,8.3\n",
         "| time | lat | lon | depth | mag |\n|---|---|---|---|---|\n"
         "| 2015 9 16 22 54 32 | -31.5 | -71.5 | 22 | 8.3 |\n",
     ],
@@ -123,6 +124,12 @@ def test_picks_that_cannot_be_real(file):
         picks = [(name, "P", lag) for name, lag in zip("ABC", lags, strict=True)]
         with pytest.raises(InputError, match=message):
             read_picks([file(csv(picks))], EVENT, 300)
+
+
+def test_an_origin_time_does_not_pass_for_arrivals_under_a_strange_name(file):
+    rows = [f"{name},P,2020-01-0{n // 2 + 1}T00:00:01,00:05:0{n}\n" for n, name in enumerate("ABCD")]
+    with pytest.raises(InputError, match="'t_read' could be the time itself"):
+        read_picks([file("station,phase,time,t_read\n" + "".join(rows))], EVENT, 300)
 
 
 @pytest.mark.parametrize(
@@ -256,7 +263,7 @@ def test_check_shows_how_each_column_was_understood(tmp_path):
     raw = {
         "events": "list",
         "archive": str(tmp_path),
-        "catalogs": {"c": {"files": ["good", "bad"]}},
+        "catalogs": {"c": {"files": ["good", "bad"], "max_depth": 9}},
     }
     lines = list(check_inputs(validate(raw, [tmp_path / "study.yaml"]), {"e": EVENT}))
     expected = [

@@ -46,14 +46,15 @@ def parse_gcmt_page(text: str, source: PathLike) -> list[Entry] | None:
     """
     if _STANDARD_START.search(text[:20_000]):
         return _standard_entries(text, source)
-    lines = [(row, line.strip()[:300]) for row, line in enumerate(text[: 2**24].split("\n"), 1)]
-    filled = [(row, line) for row, line in lines if line and not line.startswith("#")]
-    if not any(_named(*line) for line in filled[:100]):
+    if not any(_named(0, line.strip()[:300]) for line in text[:20_000].split("\n")):
         return None
+    lines = [(row, line.strip()[:300]) for row, line in enumerate(text.split("\n"), 1)]
+    filled = [(row, line) for row, line in lines if line and not line.startswith("#")]
     entries = {row: _named(row, line) for row, line in filled}
     others = [(row, line) for row, line in filled if not entries[row]]
     titled = all(re.match(r"lon\s+lat\s+(depth|str1)", line) for _, line in others)
-    if not (titled or _PAGE.search(text[:20_000])) or re.match(r"(?i)(event.?)?id\b", filled[0][1]):
+    has_header = any(re.match(r"(?i)(event.?)?id\b", line) for _, line in others)
+    if has_header or not (titled or _PAGE.search(text[:20_000])):
         return None  # a table, with a header
     for row, line in others:
         if _TITLE.search(line):

@@ -1,5 +1,7 @@
 """Finding the solution in a CMT catalogue that a row of an event list means."""
 
+from datetime import datetime
+
 import numpy as np
 import pandas as pd
 
@@ -15,6 +17,7 @@ DISTANCE_TOLERANCE_KM = 300.0
 COINCIDENCE = 5.0  # s: one time in a thousand is this near an unrelated solution's
 SAME_SIZE = 0.3  # in Mw: as far as agencies differ
 ZONE_STEP = 30 * MINUTE
+ALWAYS_LISTED = 5.8  # Mw from which Global CMT misses few earthquakes
 NEAR_MISS = 10 * MINUTE
 SUGGESTIONS = 3
 
@@ -57,6 +60,11 @@ def has_seconds(row: EventRow) -> bool:
     return row.time is not None and bool(row.time.second or row.time.microsecond)
 
 
+def is_date_only(row: EventRow) -> bool:
+    """Whether the row's time is midnight, as it is when a list gives no time of day."""
+    return row.time is not None and row.time.time() == datetime.min.time()
+
+
 def _lag(row: EventRow, catalog: pd.DataFrame) -> Array:
     return (catalog["time"] - pd.Timestamp(row.rough_time)).dt.total_seconds().to_numpy()
 
@@ -85,7 +93,8 @@ def _refuse_near_misses(row: EventRow, catalog: pd.DataFrame) -> None:
     """A row with a slip in its place or its time must not pass for an event that is not listed.
 
     In place, such slips are a lost sign or swapped coordinates. In time they are a time zone, a
-    wrong day or minute, or a date without a time of day.
+    wrong day or minute, or a date without a time of day. Small earthquakes are often missing, and
+    often have neighbours of their size, so for them only an exact coincidence counts.
     """
     if row.place is None or row.time is None:
         return
@@ -95,7 +104,9 @@ def _refuse_near_misses(row: EventRow, catalog: pd.DataFrame) -> None:
     slips = [(-y, x), (y, -x), (-y, -x), *[(x, y)] * (abs(x) <= 90)]
     mirrored = np.min([_distance(slip, near) for slip in slips], axis=0) <= DISTANCE_TOLERANCE_KM
     at_once = (misfit <= COINCIDENCE) & has_seconds(row)
+    small = row.tensor is None and row.magnitude is not None and row.magnitude < ALWAYS_LISTED
     elsewhere = (misfit <= TIME_TOLERANCE) & (at_once | same_size | mirrored)
+    elsewhere &= (at_once & (same_size | mirrored)) if small else True
     if elsewhere.any():
         raise InputError(
             f"{row.id} is listed at {y:g}, {x:g}, far from the CMT solution of its time: "
@@ -103,15 +114,16 @@ def _refuse_near_misses(row: EventRow, catalog: pd.DataFrame) -> None:
             "use a cmt_catalog without that solution"
         )
     off_zone = np.abs((misfit + ZONE_STEP / 2) % ZONE_STEP - ZONE_STEP / 2)
-    midnight = not (has_seconds(row) or row.time.hour or row.time.minute)
-    slipped = (off_zone <= TIME_TOLERANCE) | (misfit <= NEAR_MISS) | midnight
+    roughly = (off_zone <= TIME_TOLERANCE) | (misfit <= NEAR_MISS)
+    slipped = ((off_zone <= EXACT_TIME_TOLERANCE) if small else roughly) | is_date_only(row)
     sizeless = row.tensor is None and row.magnitude is None
     here = _distance(row.place, near) <= DISTANCE_TOLERANCE_KM
     if (other_time := here & slipped & (same_size | sizeless)).any():
         raise InputError(
             f"{row.id} is listed at {row.time:%Y-%m-%d %H:%M:%S} UTC, but the CMT solution of its "
             f"place has another time: {listed(near[other_time])}. Correct its time; if it is "
-            "another earthquake, give its magnitude, or use a cmt_catalog without that solution"
+            f"another earthquake, {'give its magnitude, or ' * sizeless}use a cmt_catalog without "
+            "that solution"
         )
 
 

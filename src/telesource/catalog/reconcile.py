@@ -16,9 +16,10 @@ from telesource.catalog.matching import (
     SAME_SIZE,
     TIME_TOLERANCE,
     has_seconds,
+    is_date_only,
 )
 from telesource.catalog.moment_tensor import kagan_angle, scalar_moment, total_moment
-from telesource.units import METRES_PER_KM
+from telesource.units import DAY, METRES_PER_KM
 
 SAME_TIME = 1.0  # s: well within the error of a centroid time from spectra
 LARGEST_TIME_CHANGE = 10.0  # s: agencies' origin times differ by a few
@@ -41,6 +42,12 @@ def reconcile(row: EventRow, match: Event) -> EventRow:
             f"catalogue are used, with the origin time {_clock(match.time)}."
         )
     row = row.model_copy(update=_hypocentre(row, match, warnings))
+    if row.origin_time and _is_rounded(row.origin_time, match.time):
+        warnings.append(
+            "The list's origin_time is only a whole minute, and is replaced by the catalogue's, "
+            f"{_clock(match.time)}."
+        )
+        row = row.model_copy(update={"origin_time": None})
     row = row.model_copy(update=_times(row, match, warnings))
     if row.cmt is not None:
         row = row.model_copy(update={"cmt": _centroid(row.cmt, match, warnings)})
@@ -49,6 +56,12 @@ def reconcile(row: EventRow, match: Event) -> EventRow:
 
 def _clock(time: datetime) -> str:
     return f"{time:%H:%M:%S.%f}"[:-5]
+
+
+def _is_rounded(time: datetime, exact: datetime) -> bool:
+    """Whether `time` is `exact`, rounded or cut to the minute."""
+    off = abs((time - exact).total_seconds())
+    return not (time.second or time.microsecond) and SAME_TIME < off < TIME_TOLERANCE
 
 
 def _compare_sizes(row: EventRow, theirs: CmtSolution, warnings: list[str]) -> None:
@@ -124,7 +137,8 @@ def _times(row: EventRow, match: Event, warnings: list[str]) -> dict[str, object
     shift = match.require_cmt().centroid_shift
     late = ((row.time or match.time) - match.time).total_seconds()
     misfit = min(abs(late), abs(late - shift))
-    if misfit > TIME_TOLERANCE:
+    same_day = row.cmt is None and is_date_only(row) and -DAY < late <= 0
+    if misfit > TIME_TOLERANCE and not same_day:
         raise ValueError(f"its time is {row.time:%Y-%m-%d %H:%M:%S}")
     if row.origin_time is not None:
         _compare_origin_times(row.origin_time, match, warnings)

@@ -8,6 +8,7 @@ import numpy as np
 from telesource.arrays import Array
 from telesource.cells import all_within, parse_numbers
 from telesource.columns.header import Header, HeaderError, key_of
+from telesource.columns.time_fields import named_part
 
 NO_MAGNITUDE = (-9.0, -9.9, -9.99, -99.0, -99.9, -99.99, -999.0, -9999.0, 9.99, 99.0, 99.9, 999.0)
 """What catalogues write where they have no magnitude."""
@@ -32,7 +33,7 @@ _ABOUT_A_MAGNITUDE = re.compile(
     r"typ|err|unc|sig|std|sd$|dev|var|nst|count|num|source|src|auth|agen|meth|scale|stat|id$"
     r"|compl|min|max|diff|delta|res|qual|flag|db$|^[dne]m"
 )
-_SHORT_NAME = re.compile(r"m(?!(mi|ax|in|is|od|sl|[rtpxyz]{2})$)[a-z]{1,3}\d?")
+_SHORT_NAME = re.compile(r"m(?!(mi?|ax|in?|is|o[dn]?|th|sl|sec|[rtpxyz]{2})$)[a-z]{1,3}\d?")
 _SCALE_IN_CELL = re.compile(r"^\s*m[a-z_]{0,4}\s*=?|(?<=\d)\s*\(?m[a-z_]{0,4}\)?\s*$", re.I)
 
 
@@ -53,6 +54,8 @@ def find_magnitudes(header: Header) -> dict[str, int]:
         name, cells = header.names[index], header.sample[index]
         if _ABOUT_A_MAGNITUDE.search(header.keys[index]) or _holds_words(cells):
             continue
+        if _continues_a_time(header, index):
+            continue
         if scale := scale_of(name):
             ranks[index] = list(_SCALES).index(scale), 0
         elif _could_be_magnitudes(cells):  # with an agency's name, as in "Mw_GCMT"
@@ -60,6 +63,15 @@ def find_magnitudes(header: Header) -> dict[str, int]:
             scales = [list(_SCALES).index(s) for s in map(scale_of, words) if s]
             ranks |= {index: (max(scales) or len(_SCALES), 1)} if scales else {}
     return {header.label(index): index for index in sorted(ranks, key=ranks.__getitem__)}
+
+
+def _continues_a_time(header: Header, index: int) -> bool:
+    """Beside a whole stamp, the fields y, m, d, hr, mn, s, ms are unused, but no magnitudes."""
+    before = header.names[index - 1] if index else ""
+    part = named_part(before, ()) or ("",)
+    after_a_number = part[0] not in ("", "stamp") or key_of(before) in ("y", "d", "h", "s")
+    whole = all(cell.isdigit() for cell in header.sample[index])
+    return header.keys[index] in ("m", "mn", "ms") and after_a_number and whole
 
 
 def _holds_words(cells: Sequence[str]) -> bool:
@@ -76,7 +88,7 @@ def refuse_leftovers(header: Header, gaps: bool) -> None:
     """Refuse an unused field that could be a magnitude, if some rows have none without it."""
     for index in header.unused() if gaps else ():
         key = header.keys[index]
-        alike = _SHORT_NAME.fullmatch(key) or "mag" in key
+        alike = "mag" in key or (_SHORT_NAME.fullmatch(key) and not scale_of(key))
         if (
             alike
             and not _ABOUT_A_MAGNITUDE.search(key)

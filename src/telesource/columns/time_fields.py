@@ -237,6 +237,10 @@ def _leftover(
     if _ZONE.fullmatch(key) and not stated and not words <= {*_UTC, "z", "0", "+00:00", "+0000"}:
         zones = all(re.fullmatch(r"[a-z]{1,4}t|\w+/\w+|(utc|gmt)?[+-][\d:]+", w) for w in words)
         return "the time zone" if zones or key != "zone" else ""
+    own = header.sample[parts["stamp"]] if "stamp" in parts else []
+    repeats = wary and len(set(own)) <= len(own) / 2 and len(set(cells)) > len(set(own)) > 0
+    if repeats and all(":" in cell and _HOLDS_CLOCK.search(cell) for cell in cells):
+        return "the time itself, since the other repeats from row to row"
     follows = index - 1 in parts.values()
     if "day" in parts and "month" not in parts and all_within(header.sample[parts["day"]], 0, 31):
         between = follows and index + 1 in parts.values()

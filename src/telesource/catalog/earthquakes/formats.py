@@ -85,7 +85,7 @@ def _parse(text: str, source: PathLike, options: CatalogSource) -> pd.DataFrame:
         table = parse_table(text, source, columns)
     if not {"magnitude", "source_level"} & set(table.attrs["found"]):
         raise InputError("no column named magnitude, mag or source_level", source)
-    if "depth_km" not in table.attrs["found"]:
+    if "depth_km" not in table.attrs["found"] and getattr(options, "max_depth", None) is not None:
         table.attrs["notes"].append("No column is named depth, so max_depth drops no event.")
     return table
 
