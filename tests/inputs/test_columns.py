@@ -127,7 +127,9 @@ def test_picks_that_cannot_be_real(file):
 
 
 def test_an_origin_time_does_not_pass_for_arrivals_under_a_strange_name(file):
-    rows = [f"{name},P,2020-01-0{n // 2 + 1}T00:00:01,00:05:0{n}\n" for n, name in enumerate("ABCD")]
+    rows = [
+        f"{name},P,2020-01-0{n // 2 + 1}T00:00:01,00:05:0{n}\n" for n, name in enumerate("ABCD")
+    ]
     with pytest.raises(InputError, match="'t_read' could be the time itself"):
         read_picks([file("station,phase,time,t_read\n" + "".join(rows))], EVENT, 300)
 
@@ -222,7 +224,7 @@ def test_archives(file):
         (b"version https://git-lfs.github.com/spec/v1\n", "a Git LFS pointer"),
         (b"Error 404: Not Found\n", "a server's error message"),
         (b'{"features": [{"id": 1,]}', "row 1: damaged JSON"),
-        (workbook(a=[["id"]])[:-30], "unreadable Excel workbook"),
+        (zipped({"[Content_Types].xml": "<", "xl/workbook.xml": ""}), "unreadable Excel workbook"),
     ],
 )
 def test_a_refusal_names_what_the_file_is(file, content, cause):

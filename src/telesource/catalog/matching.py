@@ -113,7 +113,8 @@ def _refuse_near_misses(row: EventRow, catalog: pd.DataFrame) -> None:
             f"{listed(near[elsewhere])}. Correct its position; if it is another earthquake, "
             "use a cmt_catalog without that solution"
         )
-    off_zone = np.abs((misfit + ZONE_STEP / 2) % ZONE_STEP - ZONE_STEP / 2)
+    lags = _lag(row, near) + np.outer([0, 1], near["centroid_shift"])
+    off_zone = np.abs((lags + ZONE_STEP / 2) % ZONE_STEP - ZONE_STEP / 2).min(axis=0)
     roughly = (off_zone <= TIME_TOLERANCE) | (misfit <= NEAR_MISS)
     slipped = ((off_zone <= EXACT_TIME_TOLERANCE) if small else roughly) | is_date_only(row)
     sizeless = row.tensor is None and row.magnitude is None
