@@ -58,7 +58,7 @@ class Point:
             halves=np.full(count, basis.half),
             tensors=np.outer(fit.rate, tensor),
             places=np.tile([*fit.offset, self.depth], (count, 1)),
-            moments=fit.rate * max(scalar_moment(tensor), 1.0),
+            moments=fit.rate * np.maximum(scalar_moment(tensor), 1),
         )
 
 

@@ -1,5 +1,6 @@
 """Whether the solution and the catalogue's differ by more than their errors."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -50,7 +51,7 @@ def catalog_variables(result: xr.Dataset, cmt: CmtSolution | None) -> xr.Dataset
 
 def _differences(result: xr.Dataset, cmt: CmtSolution) -> Iterator[_Difference]:
     def error(other: float, *names: str) -> float:
-        return float(np.linalg.norm([other, *(result[f"{name}_error"] for name in names)]))
+        return math.hypot(other, *(float(result[f"{name}_error"]) for name in names))
 
     turn = float(kagan_angle(result["moment_tensor"].values, cmt.tensor))
     yield _Difference("mechanism", "degree", turn, error(MECHANISM_ERROR, "mechanism"))

@@ -28,7 +28,7 @@ class Families(NamedTuple):
     membership: Indices
 
     @property
-    def count(self) -> int:
+    def number(self) -> int:
         """How many there are."""
         return len(self.sources.depth)
 

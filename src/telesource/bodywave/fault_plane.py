@@ -37,7 +37,7 @@ class Evidence(NamedTuple):
 class Decision(NamedTuple):
     """The index of the likelier plane, its probability, and the evidence for and against it."""
 
-    index: int
+    plane: int
     probability: float
     reasons: str
     """Empty unless the evidence is decisive."""

@@ -61,7 +61,7 @@ class Solution:
         """
         kinds, _, sources, weights = zip(*self.variants, strict=True)
         changes = (change(stack(sources)).T * np.where(self.families.membership > 0, 1, weights)).T
-        least = np.abs(changes).max(axis=0) / np.sqrt(2) if self.families.count > 1 else 0
+        least = np.abs(changes).max(axis=0) / np.sqrt(2) if self.families.number > 1 else 0
         return np.maximum(spread_of_variants(changes, kinds), least)
 
     def error(self, change: Change) -> Array:
@@ -101,12 +101,12 @@ def find_solution(
         of_fit = of_runs if use_subevents and of_runs.log_odds else of_lines
         return fault_plane.decide([*known, of_fit], runs.better)
 
-    subevents = find_subevents(runs, decide(True).index, settings, draws)
+    subevents = find_subevents(runs, decide(True).plane, settings, draws)
     has_subevents = settings.model == "subevents" or (
         settings.model == "auto" and is_better(subevents.model.cost, point.cost, gain, draws)
     )
     decision = decide(has_subevents)
-    line = line_model(lines[decision.index], point, draws)
+    line = line_model(lines[decision.plane], point, draws)
     model = subevents.model if has_subevents else point
     if settings.model == "line" or (
         settings.model == "auto" and is_better(line.cost, model.cost, gain, draws)
@@ -119,12 +119,12 @@ def find_solution(
         subevents=subevents,
         has_subevents=has_subevents,
         other_ruptures=other_ruptures(subevents, choices, gain, draws) if has_subevents else [],
-        plane=planes[decision.index],
+        plane=planes[decision.plane],
         decision=decision,
         variants=[],
     )
     either = model is line and not decision.reasons
-    lines = [lines[decision.index]] + [lines[1 - decision.index]] * either
+    lines = [lines[decision.plane]] + [lines[1 - decision.plane]] * either
     variants = [*_under_choices(solution, choices, lines[0]), *_other_models(solution, lines)]
     return replace(solution, variants=variants)
 

@@ -199,7 +199,7 @@ def _variant_variables(solution: Solution, origin: Hypocentre) -> Variables:
 def _family_variables(solution: Solution, origin: Hypocentre) -> Variables:
     families, best = solution.families, solution.model.source
     return (
-        described((), n_families=(np.int32(families.count), "1", "number of distinct solutions"))
+        described((), n_families=(np.int32(families.number), "1", "number of distinct solutions"))
         | described("family", **_of_sources("family", families.sources, best, origin))
         | described(
             ("family", "element"),

@@ -86,7 +86,7 @@ class Pulses(NamedTuple):
         time = np.linspace(*self.span, 200)
         released = np.cumsum(np.maximum(self.rate(time), 0))
         early, late = np.interp([0.25, 0.75], released / released[-1], time)
-        duration = min((late - early) / (1 - np.sqrt(0.5)), np.ptp(time))
+        duration = np.minimum((late - early) / (1 - np.sqrt(0.5)), np.ptp(time))
         return Source(depth, self.tensors.sum(axis=0), shares @ self.centres, duration, north, east)
 
 

@@ -60,7 +60,8 @@ def _as_one(parts: xr.Dataset, answer: xr.Dataset, fault: moment_tensor.Plane) -
         same |= {name: whole, f"{name}_error": f"{whole}_error"}
     values = {name: answer[whole].values for name, whole in same.items()}
     values |= _nearest_plane(values["tensor"], fault)._asdict()
-    values |= {"onset": (answer["centroid_shift"] - answer["duration"] / 2).values, "p_common": 1}
+    values["onset"] = answer["centroid_shift"].values - values["duration"] / 2
+    values["p_common"] = np.ones(())
     one = xr.zeros_like(parts.isel(subevent=[0]))
     for name, value in values.items():
         one[f"subevent_{name}"].values[0] = value

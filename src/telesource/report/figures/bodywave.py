@@ -75,16 +75,17 @@ def _variants(result: xr.Dataset) -> Drawing:
     rows = np.arange(shown.sizes["variant"])
     figure, axes = new_figure(1, 4, height=0.9 + 0.17 * len(rows), sharey=True)
     columns = (
-        ("rotation", 0.0, "mechanism_error", "Kagan angle (°)"),
-        ("depth", result["centroid_depth"], "centroid_depth_error", "Depth (km)"),
-        ("magnitude", result["magnitude"], "magnitude_error", "Mw"),
-        ("shift", result["centroid_shift"], "centroid_shift_error", "Centroid time (s)"),
+        ("rotation", "mechanism", "Kagan angle (°)"),
+        ("depth", "centroid_depth", "Depth (km)"),
+        ("magnitude", "magnitude", "Mw"),
+        ("shift", "centroid_shift", "Centroid time (s)"),
     )
     colours = np.where(shown["variant_family"] > 0, VERMILION, BLUE)
-    for panel, (name, best, error, label) in zip(axes, columns, strict=True):
-        low, high = float(best - result[error]), float(best + result[error])
-        panel.axvspan(low if best else 0, high, color=SKY, alpha=0.3, linewidth=0)
-        panel.axvline(float(best), color=GREY, linewidth=0.7)
+    for panel, (name, answer, label) in zip(axes, columns, strict=True):
+        best, error = float(result.get(answer, 0.0)), float(result[f"{answer}_error"])
+        low = 0.0 if name == "rotation" else best - error
+        panel.axvspan(low, best + error, color=SKY, alpha=0.3, linewidth=0)
+        panel.axvline(best, color=GREY, linewidth=0.7)
         panel.scatter(shown[f"variant_{name}"], rows, 16 * shown["variant_weight"], colours)
         panel.set_xlabel(label)
     axes[0].set_yticks(rows, shown["variant_name"].values, fontsize=7)
