@@ -13,6 +13,7 @@ bodywave:
     - {vp: 8.4, vs: 4.4, density: 3.3}
   crust_thickness: 6  # the 7.2 km/s layer is altered mantle
   max_duration: 50
+  model: subevents
   mechanisms: free
   # The paper takes the nodal plane that dips towards the trench, as the imaged faults do.
   events:

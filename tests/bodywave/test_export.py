@@ -2,13 +2,16 @@
 
 import io
 
+import numpy as np
 import obspy
 import pytest
 import xarray as xr
 
+from telesource.bodywave.doubts import doubts
 from telesource.bodywave.export import bodywave_cmtsolution, bodywave_quakeml
 from telesource.catalog.moment_tensor import ELEMENTS
 from telesource.netcdf import read_result, write_result
+from telesource.records.dataset import with_warnings
 from telesource.report.figures.bodywave import draw
 from telesource.report.findings.bodywave import finding
 from tests.fixtures.bodywave import simulated_event
@@ -38,6 +41,37 @@ def test_obspy_reads_the_centroid_back(result, export, mechanisms):
     assert origin.depth / 1000 == pytest.approx(float(result["centroid_depth"]), abs=1e-4)
     shift = origin.time - obspy.UTCDateTime(EVENT.time)
     assert shift == pytest.approx(float(result["centroid_shift"]), abs=1e-3)
+
+
+def test_the_exported_subevents_have_the_exported_centroid(result):
+    (event,) = obspy.read_events(io.BytesIO(bodywave_quakeml(result, EVENT).encode()))
+    whole, *parts = event.origins
+    moments = [each.moment_tensor.scalar_moment for each in event.focal_mechanisms[1:]]
+    for name, tolerance in (("latitude", 1e-3), ("longitude", 1e-3), ("depth", 1.0)):
+        mean = np.average([part[name] for part in parts], weights=moments)
+        assert mean == pytest.approx(whole[name], abs=tolerance)
+    assert abs(np.average([part.time - whole.time for part in parts], weights=moments)) < 0.3
+    north_error = whole.latitude_errors.uncertainty * 111.2
+    assert north_error == pytest.approx(float(result["centroid_north_error"]), rel=0.01)
+
+
+def test_of_several_families_none_is_claimed(result):
+    several = result.isel(family=[0, 0]).assign(n_families=2, family_depth=("family", [16.0, 60]))
+    several = with_warnings(several, doubts(several))
+    assert bodywave_cmtsolution(several, EVENT) == ""
+    (event,) = obspy.read_events(io.BytesIO(bodywave_quakeml(several, EVENT).encode()))
+    assert [origin.depth for origin in event.origins] == [16e3, 60e3]
+    assert event.preferred_origin() is None and event.preferred_focal_mechanism() is None
+    said = finding({"bodywave": several})
+    assert said.verdict.startswith("2 families of solutions") and len(said.table) == 3
+    assert "no single one" in said.warnings[0] and said.warnings[0] == event.comments[-1].text
+
+
+def test_a_file_of_the_first_release_is_still_told_and_exported(result):
+    later = ["source_model", "n_families", "fault_doubt", "variant_kind", "centroid_north_error"]
+    earlier = result.drop_dims(["family", "model", "compared"]).drop_vars(later)
+    assert finding({"bodywave": earlier}).verdict == finding({"bodywave": result}).verdict
+    assert bodywave_cmtsolution(earlier, EVENT) == bodywave_cmtsolution(result, EVENT)
 
 
 def test_a_status_exports_no_solution():

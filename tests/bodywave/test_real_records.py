@@ -32,13 +32,17 @@ def test_the_papers_tensors_give_its_planes(tensor, moment, fault, auxiliary):
 
 
 @pytest.fixture
-def invert(shared, travel_times, crust):
+def invert(shared, travel_times, crust, plates):
     def run(name, units=None):
         folder = shared / "records" / name
         event = event_from_record(read_ndk(folder / "event.ndk").iloc[0])
         event = event.model_copy(update={"units": units})
         records = prepare_records(Holdings.of_folder(folder), event, "body")
-        return invert_body_waves(records, event, travel_times, BodywaveSettings(), crust), event.cmt
+        settings = BodywaveSettings()
+        result = invert_body_waves(records, event, travel_times, settings, crust, plates=plates)
+        turn = moment_tensor.kagan_angle(result["moment_tensor"].values, event.cmt.tensor)
+        assert turn < 2 * result["mechanism_error"]
+        return result, event.cmt
 
     return run
 
@@ -69,6 +73,26 @@ def test_denali_began_as_a_thrust_and_went_on_as_strike_slip(invert):
     moment = result["subevent_moment"].values
     assert strike_slip[1] and moment[strike_slip].sum() > 0.6 * moment.sum()
     assert result["subevent_east"].max() > 100
+
+
+def test_palu_has_its_centroid_south_of_the_epicentre(invert):
+    result, _ = invert("palu-2018")
+    place, time = result["catalog_difference"].sel(compared=["place", "time"]).values
+    assert place < 30 and abs(time) < 6
+    assert result["fault_strike"] == pytest.approx(348, abs=15) and result["fault_evidence"] != ""
+
+
+def test_east_cape_has_no_single_solution(invert):
+    result, _ = invert("east-cape-2021", "m/s")
+    assert result["n_families"] > 1
+    assert result["centroid_depth_lower"] < 40 and result["centroid_depth_upper"] > 60
+
+
+def test_a_deep_magnitude_6_keeps_its_p_waves(invert):
+    with pytest.raises(NoResult, match="degrees of azimuth") as outcome:
+        invert("bolivia-2004", "m/s")
+    channels = outcome.value.partial
+    assert sum(name.endswith("Z") for name in channels["channel"].values[channels["used"]]) >= 25
 
 
 def test_three_stations_give_a_status_and_the_reasons(invert):

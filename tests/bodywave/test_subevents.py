@@ -56,7 +56,9 @@ def test_a_simple_event_gets_one_subevent_even_under_the_wrong_water(travel_time
     settings = PAPER_SETTINGS.model_copy(update={"max_depth": 35})
     result = invert_body_waves(records, event, travel_times, settings)
     assert result["n_subevents"] == 1 and not result["mechanism_changes"]
-    assert np.isnan(result["rupture_length"])
+    assert np.isnan(result["rupture_length"]) and result["n_families"] == 1
+    assert result["source_model"] == "point" and result["residual"] == result["point_residual"]
+    assert result["subevent_tensor"].values[0] == pytest.approx(result["moment_tensor"].values)
     assert float(result["sea_floor_depth"]) == pytest.approx(water, abs=0.1)
     assert result["centroid_depth_lower"] <= 15 <= result["centroid_depth_upper"]
     assert float(result["centroid_depth"]) == pytest.approx(15, abs=1.5)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from telesource.arrays import Indices
+from telesource.arrays import Array, Indices
 from telesource.bodywave.centroid import Centroid, valleys
 from telesource.bodywave.source import Source, Variant, stack
 from telesource.catalog.moment_tensor import kagan_angle
@@ -34,15 +34,15 @@ class Families(NamedTuple):
 
 
 def find_families(best: Source, variants: Sequence[Variant], centroid: Centroid) -> Families:
-    """Link solutions unless a gap of mechanism, or a gap of depth across a ridge, parts them."""
+    """Link solutions unless a gap of mechanism, or a ridge between far depths, parts them."""
     sources = [best, *(variant.source for variant in variants)]
     counted = np.array([True, *(variant.weight >= LEAST_WEIGHT for variant in variants)])
     is_depth = np.array([False, *(variant.kind == "depth" for variant in variants)])
     every = stack(sources)
     turns = kagan_angle(every.tensor[:, None], every.tensor)
     apart = np.abs(every.depth[:, None] - every.depth)
-    valley = _valley_of(every, centroid)
-    linked = (turns < MECHANISM_GAP) & ((apart < DEPTH_GAP) | (valley[:, None] == valley))
+    bottom = _valley_bottoms(every.depth, centroid)
+    linked = (turns < MECHANISM_GAP) & (np.abs(bottom[:, None] - bottom) < DEPTH_GAP)
     _, group = connected_components(linked & counted & counted[:, None], directed=False)
     membership, leaders = np.where(group == group[0], 0, -1), [0]
     for other in np.unique(group[group != group[0]]):
@@ -55,7 +55,15 @@ def find_families(best: Source, variants: Sequence[Variant], centroid: Centroid)
     return Families(stack(sources[leader] for leader in leaders), membership[1:])
 
 
-def _valley_of(sources: Source, centroid: Centroid) -> Indices:
-    """How many clear ridges of the depth curve lie above each source."""
-    ridges = {side.start or side.stop for _, side in valleys(centroid.residuals, RIDGE)}
-    return np.searchsorted(centroid.depths[sorted(ridges)], sources.depth)
+def _valley_bottoms(depths: Array, centroid: Centroid) -> Array:
+    """The depth of the minimum of the depth curve on each source's side of its clear ridges.
+
+    Subevents may lie across a ridge from their point source, so depths near the first, which is
+    the chosen model's, count with the least minimum.
+    """
+    curve = centroid.residuals
+    ridges = sorted({side.start or side.stop for _, side in valleys(curve, RIDGE)})
+    parts = np.split(np.arange(len(curve)), ridges)
+    bottoms = centroid.depths[[part[curve[part].argmin()] for part in parts]]
+    own = bottoms[np.searchsorted(centroid.depths[ridges], depths)]
+    return np.where(np.abs(depths - depths[0]) < DEPTH_GAP, centroid.depths[curve.argmin()], own)

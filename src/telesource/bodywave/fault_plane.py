@@ -10,7 +10,7 @@ from telesource.arrays import Array
 from telesource.bodywave.resampling import is_better
 from telesource.bodywave.source import Model, Source, spread
 from telesource.bodywave.windows import Hypocentre
-from telesource.catalog.moment_tensor import Plane, plane_vectors
+from telesource.catalog.moment_tensor import Plane, nodal_planes, plane_vectors
 from telesource.catalog.tectonics import MAX_SHALLOW_DEPTH, MEGATHRUST_REACH, faulting
 from telesource.earth.plates import nearest_step
 
@@ -24,7 +24,9 @@ HYPOCENTRE_DEPTH_ERROR = 15.0  # km: many catalogue depths are fixed
 PLANE_ERROR = 10.0  # degrees
 TRANSFORM_REACH = 75.0  # km
 MAX_MEGATHRUST_DIP = 38.0  # degrees: at 45 the planes are alike, and outer-rise thrusts begin
-MAX_TURN = 35.0  # degrees between the strikes of a fault and of its plate boundary
+# Degrees between the strikes of a fault and of its boundary. A thrust's planes are opposite in
+# strike, so that a bend of the trench cannot confuse them; strike-slip planes are 90 apart.
+MAX_TURN = {"thrust": 60.0, "strike-slip": 35.0}
 
 
 class Evidence(NamedTuple):
@@ -63,6 +65,15 @@ def named_plane(planes: Sequence[Plane], strike: float) -> Decision:
     """The plane nearest to the strike that the user gives."""
     likeness = [np.cos(np.radians(plane.strike - strike)) for plane in planes]
     return Decision(int(np.argmax(likeness)), 1.0, "the settings name it", "")
+
+
+def nearest_plane(tensor: Array, fault: Plane) -> Plane:
+    """The nodal plane of a tensor that lies nearest to a fault."""
+    normal = plane_vectors(fault.strike, fault.dip)[2]
+    return max(
+        nodal_planes(tensor),
+        key=lambda plane: abs(plane_vectors(plane.strike, plane.dip)[2] @ normal),
+    )
 
 
 def by_subevents(misfits: Sequence[Array], min_gain: float, draws: Array) -> Evidence:
@@ -127,5 +138,5 @@ def by_boundary(
     else:
         alike = np.abs(np.cos(np.radians(strikes - float(step["azimuth"]))))
         reason = "it follows the transform boundary"
-    first, second = (alike > np.cos(np.radians(MAX_TURN))) & (distance < reach)
+    first, second = (alike > np.cos(np.radians(MAX_TURN[str(style)]))) & (distance < reach)
     return Evidence(reason, (int(first) - int(second)) * np.log(TEST_ODDS))

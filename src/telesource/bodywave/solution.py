@@ -112,6 +112,9 @@ def find_solution(
         settings.model == "auto" and is_better(line.cost, model.cost, gain, draws)
     ):
         model = line
+    plane = planes[decision.plane]  # that of the subevents' grid
+    if not has_subevents:
+        plane = fault_plane.nearest_plane(model.source.tensor, plane)
     solution = Solution(
         centroid=centroid,
         models={each.name: each for each in (point, subevents.model, line)},
@@ -119,7 +122,7 @@ def find_solution(
         subevents=subevents,
         has_subevents=has_subevents,
         other_ruptures=other_ruptures(subevents, choices, gain, draws) if has_subevents else [],
-        plane=planes[decision.plane],
+        plane=plane,
         decision=decision,
         variants=[],
     )
@@ -133,7 +136,7 @@ def _under_choices(solution: Solution, choices: list[Choice], line: LineFit) -> 
     """The chosen model, fitted anew under each choice.
 
     Subevents stay on their grid, so they take the point source's change of depth, and in another
-    Earth or at a far depth all of its change.
+    Earth all of its change. At a far depth the point source stands in for them.
     """
     best, point = solution.model.source, solution.centroid.point
     refitted = {other.name: other for other in solution.other_ruptures}
@@ -142,9 +145,11 @@ def _under_choices(solution: Solution, choices: list[Choice], line: LineFit) -> 
             source = other.source
         elif solution.model.name == "line":
             source = line.pulses(other).centroid()
+        elif abs(other.depth - point.depth) >= DEPTH_GAP:
+            source = other.source
         else:
             source = best.moved(point.source, other.source)
-            if name in refitted and abs(other.depth - point.depth) < DEPTH_GAP:
+            if name in refitted:
                 source = refitted[name].source._replace(depth=source.depth)
         yield Variant(kind, name, source)
 

@@ -1,6 +1,7 @@
 """The variables of bodywave.nc that give the answer. All come from the one chosen model."""
 
 from collections.abc import Callable
+from itertools import compress
 
 import numpy as np
 import xarray as xr
@@ -57,7 +58,10 @@ def _depth_entries(solution: Solution) -> dict[str, Entry]:
     error = np.hypot(spread(samples, depth), other)
     blurred = samples + other * np.random.default_rng(0).standard_normal((20, len(samples)))
     ends = np.percentile(np.maximum(blurred, floor), INTERVAL)
-    inside = np.append(ends, solution.families.sources.depth)
+    if solution.families.number > 1:
+        members = compress(solution.variants, solution.families.membership >= 0)
+        ends = np.append(np.percentile(samples, INTERVAL), [each.source.depth for each in members])
+    inside = np.append(ends, depth)
     below = depth - floor
     return {
         **error_entries("centroid_depth", depth, error, "km", "centroid depth below sea level"),

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from telesource.arrays import Array
+from telesource.bodywave.fault_plane import nearest_plane
 from telesource.bodywave.relocation import Extent, Relocation, relocate, rupture_extent
 from telesource.bodywave.result import position
 from telesource.bodywave.rupture import SubeventModel
@@ -13,7 +14,7 @@ from telesource.bodywave.solution import Solution
 from telesource.bodywave.source import EARTH_KINDS, spread, spread_of_variants
 from telesource.bodywave.windows import Hypocentre
 from telesource.catalog import moment_tensor
-from telesource.catalog.moment_tensor import kagan_angle, nodal_planes, scalar_moment
+from telesource.catalog.moment_tensor import kagan_angle, scalar_moment
 from telesource.netcdf import Variables, described, error_entries
 
 FEW_DRAWS = 20  # enough to weigh depth against place, in the width of a variant
@@ -59,7 +60,7 @@ def _as_one(parts: xr.Dataset, answer: xr.Dataset, fault: moment_tensor.Plane) -
     ):
         same |= {name: whole, f"{name}_error": f"{whole}_error"}
     values = {name: answer[whole].values for name, whole in same.items()}
-    values |= _nearest_plane(values["tensor"], fault)._asdict()
+    values |= nearest_plane(values["tensor"], fault)._asdict()
     values["onset"] = answer["centroid_shift"].values - values["duration"] / 2
     values["p_common"] = np.ones(())
     one = xr.zeros_like(parts.isel(subevent=[0]))
@@ -80,7 +81,7 @@ def _timing(model: SubeventModel, origin: Hypocentre) -> Variables:
 
 def _mechanisms(model: SubeventModel) -> Variables:
     tensors, samples, fault = model.tensors, model.tensor_samples, model.grid.plane
-    strike, dip, rake = np.transpose([_nearest_plane(tensor, fault) for tensor in tensors])
+    strike, dip, rake = np.transpose([nearest_plane(tensor, fault) for tensor in tensors])
     moment = scalar_moment(tensors)
     return described(
         ("subevent", "element"),
@@ -109,14 +110,6 @@ def _mechanisms(model: SubeventModel) -> Variables:
             "1",
             "share of resamplings in which the common mechanism serves the subevent as well",
         ),
-    )
-
-
-def _nearest_plane(tensor: Array, fault: moment_tensor.Plane) -> moment_tensor.Plane:
-    normal = moment_tensor.plane_vectors(fault.strike, fault.dip)[2]
-    return max(
-        nodal_planes(tensor),
-        key=lambda plane: abs(moment_tensor.plane_vectors(plane.strike, plane.dip)[2] @ normal),
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,6 @@ NOISE_LENGTH = 150.0  # s before the window
 SHORTEST_NOISE = 15.0  # s
 RUN_IN = 300.0  # s of record before the window, for the filter to settle
 CODA = 15.0  # s after the last depth phase
-FILTER_PERIODS = 1.5  # of the low-pass corner, by which the filter draws out a pulse
 TAPER = 6.0  # s at the end of a window
 TOO_LARGE, TOO_SMALL = 8.0, 1 / 25  # amplitude over the median of the phase
 
@@ -191,11 +191,12 @@ def signal_to_noise(windows: Windows, scales: Scales, layers: Layers, depth: flo
     slowness, level = windows["slowness"], float(flat_depth(max(depth, layers.floor)))
     p_leg, s_leg = (layers.delay(wave, slowness, level) for wave in ("P", "SH"))
     echoes = np.where(windows.is_p, [2 * p_leg, p_leg + s_leg], 2 * s_leg)
-    span = 2 * scales.half_duration + FILTER_PERIODS / scales.band.lowpass + scales.max_shift
+    smear = 1 / scales.band.lowpass  # the causal filter delays a pulse, and draws it out, by this
+    span = 2 * scales.half_duration + smear
     loudest = windows["signal"]
-    for onset in (np.zeros(len(windows)), *echoes):
-        after = windows.time - onset[:, None]
-        inside = (after >= 0) & (after <= span)
+    for onset, lag in product((np.zeros(len(windows)), *echoes), (0, smear)):
+        after = windows.time - onset[:, None] - lag
+        inside = (after >= 0) & (after < span)
         energy = ((windows.data * windows.taper * inside) ** 2).sum(axis=1)
         loudest = np.maximum(loudest, np.sqrt(energy * windows.interval / span))
     return loudest / np.maximum(windows["noise"], np.finfo(np.float32).tiny)

@@ -33,7 +33,7 @@ def finding(results: Results) -> Finding:
     """How deep and how the earthquake broke. Files of earlier releases lack some variables."""
     result = results["bodywave"]
     v = {str(name): array.item() for name, array in result.items() if not array.dims}
-    caveats = (*_depth_caveats(result, v), *_rupture_caveats(result, v))
+    caveats = tuple(_depth_caveats(result, v))
     warnings = warnings_of(result)
     if not (warnings or v["depth_bounded"]):
         warnings = ("The best depth is at an end of the range searched.",)
@@ -51,14 +51,14 @@ def finding(results: Results) -> Finding:
     )
     count = "one subevent" if v["n_subevents"] == 1 else f"{v['n_subevents']} subevents"
     verdict = f"{v['centroid_depth']:.0f} ± {v['centroid_depth_error']:.0f} km deep, {count}"
-    return Finding(verdict, answer, caveats, warnings=warnings)
+    return Finding(verdict, answer, (*caveats, *_rupture_caveats(result, v)), warnings=warnings)
 
 
 def _several(
     result: xr.Dataset, v: Mapping[str, Any], caveats: tuple[str, ...], warnings: tuple[str, ...]
 ) -> Finding:
     """The families side by side, with no word for one of them."""
-    depths, count = result["family_depth"].values, v["n_families"]
+    count = v["n_families"]
     rows = [("Depth (km)", "Mw", "Strike/dip/rake", "Centroid time (s)", "Found with")]
     for index in range(count):
         family = result.isel(family=index)
@@ -72,7 +72,7 @@ def _several(
                 "; ".join(names) if index else "the settings as they stand",
             )
         )
-    span = f"{depths.min():.0f} to {depths.max():.0f} km deep"
+    span = f"{v['centroid_depth_lower']:.0f} to {v['centroid_depth_upper']:.0f} km deep"
     answer = (
         f"The records allow {count} distinct solutions, {span} and up to "
         f"{result['family_rotation'].max():.0f}° from the first in mechanism. Mw is "
@@ -132,6 +132,7 @@ def _depth_caveats(result: xr.Dataset, v: Mapping[str, Any]) -> Iterator[str]:
         "The layers at the source are flat, and "
         f"{structure.get(result.attrs['structure'], 'those of the settings')}. The errors include "
         "changes of their speeds, of the water depth and of t*"
+        f"{', and other choices of the analysis' if 'variant_kind' in result else ''}"
     )
     if worst["variant_depth"] != v["centroid_depth"]:
         text += (
@@ -166,7 +167,7 @@ def _rupture_caveats(result: xr.Dataset, v: Mapping[str, Any]) -> Iterator[str]:
     if v["tensor_is_sum"] and "source_model" not in v:
         yield "The tensor is the sum of the subevents, and the depth that of a point source."
     plane = f"{v['fault_strike']:.0f}/{v['fault_dip']:.0f}"
-    against = f" For the other plane: {v['fault_doubt']}." * bool(v.get("fault_doubt"))
+    against = f" For the other plane: {v['fault_doubt']}." if v.get("fault_doubt") else ""
     if v["fault_evidence"]:
         yield f"The fault is the plane {plane}, because {v['fault_evidence']}.{against}"
     else:
