@@ -38,7 +38,7 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _CLOCK_START = re.compile(r"(?:\bat )?(?<![\d:])(\d{1,2}:\d\d.*)")
-_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:$|[T ]\d\d(?::|$))")
+_ISO_DATE = re.compile(r"\d{4}[-/. ]\d\d?[-/. ]\d|\d{8}T")
 _LONGEST_DATE = 60  # characters
 _TIME_ADVICE = "write it as 2015-09-16T22:54:32 (UTC)"
 

@@ -38,6 +38,7 @@ DEPTH_KM = Column("depth_km", "number", ("depth", "dep"), units={"km": 1.0, "m":
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _CUT_OFF = re.compile(r"\d\d?:\d\d.*|[NSEW]|[AP]M|UTC|GMT")
 _NUMERAL = re.compile(r"[-+]?\.?\d")
+_LOCAL_TIME = re.compile(r"(?i:local|(utc|gmt) ?[+-])|\b[A-Z]{1,2}[SD]T\b")
 _RULE = re.compile(r"[-=+|:]*[-=]{3}[-=+|: ]*")
 
 
@@ -153,7 +154,8 @@ def _find_header(
         if kind := kind_of_text("\n".join(lines[:50])):
             raise InputError(f"{kind}, not a table", source)
         cause = f"no column named {', '.join(missing)} in the header {lines[row - 1][:200]!r}"
-        raise InputError(cause, source, row)
+        local = "time" in missing and _LOCAL_TIME.search(lines[row - 1][:500])
+        raise InputError(cause + "; times must be in UTC" * bool(local), source, row)
     if len(names) > MAX_FIELDS:
         raise InputError(f"more than the limit of {MAX_FIELDS:,} columns", source, row)
     return row, separator, _with_units(names) if separator == " " else names

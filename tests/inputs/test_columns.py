@@ -68,6 +68,7 @@ def workbook(**sheets):
         "#EventID | Time | Latitude | Longtitude | Depth/km | ET | GT | MagType | Magnitude\n"
         "1 | 2015/09/16 22:54:32.0000 | -31.5 | -71.5 | 22.00 | eq | t | w | 8.30\n# of events : 1",
         "UTC,hr,mn,lat,lon,depth,Md\n2015-09-16T22:54:32,22,54,-31.5,-71.5,22,8.3\n",
+        "time,lat,lon,depth,mag\n2015-09-16T225432,-31.5,-71.5,22,8.3\n",
         "| time | lat | lon | depth | mag |\n|---|---|---|---|---|\n"
         "| 2015 9 16 22 54 32 | -31.5 | -71.5 | 22 | 8.3 |\n",
     ],
@@ -83,6 +84,8 @@ def test_spellings_of_one_earthquake(text):
     [
         ("date,Time (JST)", "2015-09-16,07:54:32", "'Time .JST.' could be the time of day"),
         ("date,time,tz", "2015-09-16,19:54:32,CLT", "'tz' could be the time zone"),
+        ("date,time,offset", "2015-09-16,19:54:32,-03:00", "'offset' could be the time zone"),
+        ("Time (local)", "2015-09-16 19:54:32", "no column named time .*must be in UTC"),
         ("date,time,half", "2015-09-16,10:54:32,PM", "'half' could be the half of the day"),
         ("date,hour,min,Sek.zahl", "2015-09-16,22,54,32", "'Sek.zahl' could be the seconds"),
         ("year,luna,day,time", "2015,9,16,22:54:32", "'luna' could be the month"),

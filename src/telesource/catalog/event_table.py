@@ -32,7 +32,7 @@ _MOMENT_UNITS = {
 }
 COLUMNS = (
     Column("id", aliases=("event_id", "evid", "event", "name", "public_id"), required=True),
-    Column("time", "time", qualifiers=("event", "origin", "centroid")),
+    Column("time", "time", qualifiers=("event", "origin")),
     Column("origin_time", "time"),
     Column("cmt_name"),
     *(replace(column, required=False) for column in HYPOCENTRE),

@@ -167,8 +167,8 @@ def _time(element: Element) -> datetime | None:
     text = _text(element, "time", "value")
     try:
         time = datetime.fromisoformat(text)
-    except ValueError:  # blank, or with 60 seconds
-        return parse_times([text]).item()
+    except ValueError:  # as with 60 seconds
+        return parse_times([text]).item() if text else None
     return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
 
 

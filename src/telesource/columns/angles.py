@@ -73,6 +73,8 @@ def refuse_leftovers(header: Header, kind: str, parts: Mapping[str, int]) -> Non
         turned = _holds_sides(cells, kind) and any(_side(cell, kind) < 0 for cell in cells)
         # O is east in German, and west in French and Spanish.
         foreign = follows and kind == "longitude" and {c.lower() for c in cells} in ({"o"}, {*"oe"})
+        quadrant = follows and set(cells) <= {"NE", "NW", "SE", "SW"}
+        turned = turned or (quadrant and key.startswith(("quad", "h", "dir")))
         if "hemisphere" not in parts and (named or turned or foreign or (signs and follows)):
             raise HeaderError(
                 f"the column {header.label(index)} could be the hemisphere of the {kind}; put "

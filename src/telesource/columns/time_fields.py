@@ -234,6 +234,8 @@ def _leftover(
         re.search(r"(Z|UTC|:\d\d[+-]\d\d:?\d\d)$", "".join(header.sample[i][:1]))
         for i in parts.values()
     )
+    if not stated and all(re.fullmatch(r"(utc|gmt)?[+-]\d\d?:\d\d", w) for w in words):
+        return "" if words <= {"+00:00"} else "the time zone"
     if _ZONE.fullmatch(key) and not stated and not words <= {*_UTC, "z", "0", "+00:00", "+0000"}:
         zones = all(re.fullmatch(r"[a-z]{1,4}t|\w+/\w+|(utc|gmt)?[+-][\d:]+", w) for w in words)
         return "the time zone" if zones or key != "zone" else ""

@@ -29,9 +29,15 @@ _STREAM = Column("stream", aliases=("seed id", "trace id", "waveform id", "nslc"
 _PHASES = ("phase hint", "phase name", "pha", "phase type", "phase label", "iphase", "isc phase")
 _PHASE = Column("phase", aliases=(*_PHASES, "type"), required=True, blanks=True)
 _OF_A_PICK = ("arrival", "arr", "pick", "picked", "phase", "peak", "onset", "obs", "observed")
-_TIME = Column("time", "time", ("arrival",), required=True, blanks=True, qualifiers=_OF_A_PICK)
+_TIME = Column(
+    "time", "time", ("arrival", "pick"), required=True, blanks=True, qualifiers=_OF_A_PICK
+)
 _ERROR = Column(
-    "uncertainty", "number", ("error", "sigma"), units={"s": 1.0}, qualifiers=("time", "pick")
+    "uncertainty",
+    "number",
+    ("error", "sigma"),
+    units={"s": 1.0, "ms": 1e-3},
+    qualifiers=("time", "pick"),
 )
 _HEIGHT = Column(
     "elevation",
@@ -130,8 +136,8 @@ def _station_codes(table: pd.DataFrame, source: PathLike) -> pd.Series:
 
 def _check_times(table: pd.DataFrame, source: PathLike) -> None:
     times = table["time"]
-    if table["station"].nunique() > 1 and times.nunique() == 1:
-        cause = "every pick has the same time, so that cannot be the arrival's"
+    if len(times) and (table.groupby("time")["station"].nunique() > 1).all():
+        cause = "every pick has the same time as another station's, as origin times do"
         raise InputError(f"{cause}; name the right column arrival_time", source)
     if len(times) >= FEWEST_TO_JUDGE and (times == times.dt.floor("min")).all():
         cause = "every pick is at a whole minute: the seconds are lost, or their column is unknown"
