@@ -164,6 +164,14 @@ def parse_times(cells: Sequence[str], order: str | None = None) -> NDArray[np.da
     return times
 
 
+def parse_time(cell: str) -> datetime | None:
+    """One time as `parse_times` reads it; None if it is missing."""
+    time = parse_times([cell])[0].item()
+    if not isinstance(time, datetime | None):
+        raise CellError(0, f"{cell!r}: no such year")
+    return time
+
+
 def _proven_order(cell: str) -> str | None:
     """ "dm" or "md", if a date that ends in its year can be read in one way only."""
     if not (match := _YEAR_LAST.fullmatch(cell)):

@@ -17,8 +17,10 @@ from telesource.errors import InputError
 from telesource.files import PathLike
 from telesource.tables import DEPTH_KM, LATITUDE, LONGITUDE, Column
 
-_OF_THE_EVENT = ("event", "ev", "eq", "origin", "hypo", "hypocenter", "hypocentre", "epi")
-_OF_THE_EVENT += ("epicenter", "epicentre", "epicentral", "focal", "source", "preferred")
+_OF_THE_EVENT = (
+    *("event", "ev", "eq", "origin", "focal", "source", "preferred"),
+    *("hypo", "hypocenter", "hypocentre", "epi", "epicenter", "epicentre", "epicentral"),
+)
 HYPOCENTRE = tuple(
     replace(column, aliases=(*column.aliases, sac), qualifiers=_OF_THE_EVENT, blanks=True)
     for column, sac in ((LATITUDE, "evla"), (LONGITUDE, "evlo"), (DEPTH_KM, "evdp"))

@@ -7,11 +7,8 @@ from datetime import datetime, timedelta
 
 from telesource.catalog.entry import CMT_NAME, Entry, Origin
 from telesource.catalog.event import CmtSolution
-from telesource.catalog.moment_tensor import (
-    NEWTON_METRES_PER_DYNE_CM,
-    moment_magnitude,
-    total_moment,
-)
+from telesource.catalog.event_row import magnitude_of
+from telesource.catalog.moment_tensor import NEWTON_METRES_PER_DYNE_CM
 from telesource.errors import InputError
 from telesource.files import PathLike
 
@@ -27,6 +24,7 @@ _STANDARD = re.compile(
 _NAME = rf"(?P<name>{CMT_NAME.pattern})"
 _TITLE = re.compile(rf"(?<!\S){_NAME}(?!\S)(?P<region>.*)")
 _PSMECA = re.compile(rf"(?P<numbers>(?:[-+.\d]+\s+){{9,13}})(?:X\s+Y\s+)?{_NAME}")
+_PSMECA_FIELDS = 13
 _NAME_ALONE = re.compile(rf"(?:Event name:\s*)?{_NAME}", re.IGNORECASE)
 _PAGE = re.compile(r"Global CMT|Search criteria|Centroid Time:|Event name:", re.IGNORECASE)
 
@@ -71,12 +69,15 @@ def _named(row: int, line: str) -> Entry | None:
 def _psmeca_magnitude(line: str) -> float:
     """From lon, lat, depth, six elements, their exponent, X, Y and the name."""
     fields = line.split()
+    if len(fields) != _PSMECA_FIELDS:
+        return math.nan
     try:
-        moment = total_moment([float(field) for field in fields[3:9]]) if len(fields) == 13 else 0
-        moment = moment and moment * 10.0 ** int(fields[9]) * NEWTON_METRES_PER_DYNE_CM
+        scale = 10.0 ** int(fields[9]) * NEWTON_METRES_PER_DYNE_CM
+        rr, tt, pp, rt, rp, tp = (float(field) * scale for field in fields[3:9])
     except (ValueError, OverflowError):
         return math.nan
-    return float(moment_magnitude(moment)) if moment else math.nan
+    magnitude = magnitude_of((rr, tt, pp, rt, rp, tp))
+    return magnitude if math.isfinite(magnitude) else math.nan
 
 
 def _standard_entries(text: str, source: PathLike) -> list[Entry]:
@@ -108,7 +109,7 @@ def _standard_entry(row: int, title: re.Match[str] | None, block: re.Match[str])
         latitude=latitude,
         longitude=longitude,
         depth_km=depth,
-        moment_tensor=tuple(element * scale for element in tensor),  # type: ignore[arg-type]
+        moment_tensor=tuple(element * scale for element in tensor),
         centroid_shift=shift,
         half_duration=half_duration,
     )

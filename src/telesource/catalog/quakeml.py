@@ -15,7 +15,7 @@ from xml.etree.ElementTree import Element
 from telesource.catalog.entry import Entry, Origin, Pick, left_out, number
 from telesource.catalog.event import CmtSolution
 from telesource.catalog.moment_tensor import ELEMENTS
-from telesource.cells import parse_times
+from telesource.cells import parse_time
 from telesource.errors import InputError
 from telesource.file_kinds import kind_of_text
 from telesource.files import PathLike
@@ -60,7 +60,8 @@ def parse_quakeml(text: str, source: PathLike, *, picks: bool = False) -> list[E
 
 def _events(text: str, picks: bool) -> Iterator[Element]:
     """Each event with all that belongs to it. In QuakeML, one at a time is kept in memory."""
-    waiting, found = [], False
+    waiting: list[Element] = []
+    found = False
     for _, element in ElementTree.iterparse(io.StringIO(text)):
         element.tag = element.tag.rpartition("}")[2]
         if element.tag == "event":
@@ -168,7 +169,7 @@ def _time(element: Element) -> datetime | None:
     try:
         time = datetime.fromisoformat(text)
     except ValueError:  # as with 60 seconds
-        return parse_times([text]).item() if text else None
+        return parse_time(text) if text else None
     return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
 
 

@@ -96,7 +96,8 @@ def _numbers(cells: Sequence[str], part: str, low: float, high: float) -> Array:
 
 def _refuse(wrong: np.ndarray, cells: Sequence[str], cause: str) -> None:
     if wrong.any():
-        raise CellError(int(wrong.argmax()), f"{cause} {cells[wrong.argmax()].strip()}")
+        position = int(wrong.argmax())
+        raise CellError(position, f"{cause} {cells[position].strip()}")
 
 
 def _calendar_days(cells: Mapping[str, list[str]]) -> Times:

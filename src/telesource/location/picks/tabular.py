@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from telesource.catalog.entry import Pick, left_out, number
-from telesource.cells import parse_times
+from telesource.cells import parse_time
 from telesource.errors import InputError
 from telesource.files import PathLike
 from telesource.location.picks.bulletin import Bulletin
@@ -153,7 +153,7 @@ def _bulletin(rows: pd.DataFrame, stated: dict[str, str]) -> Bulletin:
     bulletin = Bulletin([Pick(*row) for row in rows[fields].itertuples(index=False)])
     with suppress(ValueError):
         time = stated.get("time", f"{first['origin_date']} {first['origin_time']}")
-        bulletin = bulletin._replace(time=parse_times([time if ":" in time else ""]).item())
+        bulletin = bulletin._replace(time=parse_time(time) if ":" in time else None)
     with suppress(ValueError):
         bulletin = bulletin._replace(
             latitude=number(stated.get("latitude", first["origin_latitude"]), "", 90),
