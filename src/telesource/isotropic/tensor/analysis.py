@@ -102,12 +102,7 @@ def analyse_tensor(
     truth, bands = best["deviatoric"].static.tensor, len(static_frequency)
     misfit = bias.misfit(total, bands)
     inversion = bias.Inversion(at_rest.kernels, problem.weights)
-    experiments = bias.experiments(at_rest.forward, truth, settings.model_error, TURNS)
-    stated = {cause: bias.run(trials, inversion) for cause, trials in experiments.items()}
-    limited = dict(stated)
-    if settings.limit_model_error:
-        for cause, trials in experiments.items():
-            limited[cause] = bias.limit(trials, inversion, stated[cause], bands, misfit)
+    stated, limited = _experiments(at_rest.forward, inversion, truth, bands, misfit, settings)
 
     solutions = {
         name: Solution(
@@ -118,14 +113,13 @@ def analyse_tensor(
         )
         for name, basis in BASES.items()
     }
-    depth_error = settings.model_error.depth_km
-    choice = DepthChoice(
-        depths.used, depth_error, depths.fitted, cache(partial(_tensor_at, at_rest, bands))
-    )
+    tensor_at = cache(partial(_tensor_at, at_rest, bands))
+    choice = DepthChoice(depths.used, settings.model_error.depth_km, depths.fitted, tensor_at)
     guide = Guide.of(bodywave, cmt)
     damped = {name: damped_tensor(x, truth, guide, choice) for name, x in solutions.items()}
     deviatoric = damped["deviatoric"][0]
     moment = float(scalar_moment(deviatoric.tensor))
+
     at_stated_size = {c: estimate(x.normal, static_frequency, FULL) for c, x in stated.items()}
     parts = [
         channel_table(table),
@@ -145,6 +139,24 @@ def analyse_tensor(
     notes = [*warnings_of(records), *warnings(merged, cmt), *damping_warnings(deviatoric)]
     corrections = "none" if paths is None else paths.attrs["corrections"]
     return with_warnings(merged.assign_attrs(corrections=corrections), notes)
+
+
+def _experiments(
+    forward: Forward,
+    inversion: bias.Inversion,
+    truth: Array,
+    bands: int,
+    misfit: float,
+    settings: TensorSettings,
+) -> tuple[dict[str, bias.Outcome], dict[str, bias.Outcome]]:
+    """The bias experiments at their stated sizes, and at those that the records' misfit allows."""
+    experiments = bias.experiments(forward, truth, settings.model_error, TURNS)
+    stated = {cause: bias.run(trials, inversion) for cause, trials in experiments.items()}
+    limited = dict(stated)
+    if settings.limit_model_error:
+        for cause, trials in experiments.items():
+            limited[cause] = bias.limit(trials, inversion, stated[cause], bands, misfit)
+    return stated, limited
 
 
 def _tensor_at(problem: Problem, bands: int, depth_km: float) -> Array:
