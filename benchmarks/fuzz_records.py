@@ -2,7 +2,7 @@
 
 python -m benchmarks.fuzz_records [--seconds 20] [--seed 0] [KIND ...]
 
-Each case is indexed, read and judged as in a run. A refusal is a right answer. Any other exception,
+Each case is checked and prepared as in a run. A refusal is a right answer. Any other exception,
 or more than `HANG` s of processor time, is a failure, and its file is kept.
 """
 
@@ -34,16 +34,19 @@ import obspy
 import pymseed
 
 from telesource.catalog.event import Event
+from telesource.errors import NoResult
 from telesource.records import archive as archives
-from telesource.records.channel import read_counts
+from telesource.records import inspection, prepare
+from telesource.records.epoch import Epoch
 from telesource.records.holdings import Holdings
-from telesource.records.inspection import inspect_archive
-from telesource.records.rejection import Rejection
-from telesource.records.settings import PrepareSettings
+from telesource.records.response import Response
+from telesource.records.waveforms import Piece, Segment
 
 HANG = 20.0
 EVENT = Event(id="fuzz", time=datetime(2015, 1, 1), latitude=0, longitude=10, depth_km=20)
-FREQUENCIES = np.array([0.001, 0.01, 0.1])
+PLACE = (40.2, 10.0)
+INTERVAL = 10.0  # s
+COUNTS = np.random.default_rng(0).normal(0, np.repeat([10, 1e5], [45, 555])).astype(np.int32)
 OBSPY = Path(obspy.__file__).parent
 TOKENS = (
     *(b"", b"0", b"-1", b"1e999", b"nan", b"inf", b"9" * 30, b"-12345", b"1e-320", b"0.0", b","),
@@ -86,9 +89,9 @@ def main() -> None:
 
 def samples() -> dict[str, list[bytes]]:
     """Small, sound files of each kind."""
-    counts = np.cumsum(np.random.default_rng(0).integers(-900, 900, 600), dtype=np.int32)
-    header = {"network": "XX", "station": "A", "location": "00", "channel": "LHZ", "delta": 4.0}
-    trace = obspy.Trace(counts, {**header, "starttime": obspy.UTCDateTime(EVENT.time)})
+    header = {"network": "XX", "station": "A", "location": "00", "channel": "LHZ"}
+    start = obspy.UTCDateTime(EVENT.time)
+    trace = obspy.Trace(COUNTS, {**header, "delta": INTERVAL, "starttime": start})
     sac = trace.copy()
     sac.stats.sac = {"stla": 40.2, "stlo": 10.0, "cmpaz": 0.0, "cmpinc": 0.0, "idep": 7}
     version_2 = [_written(trace, "MSEED", reclen=256, encoding=e) for e in ("STEIM2", "INT32")]
@@ -187,16 +190,33 @@ def use(holdings: Holdings) -> bool:
     archive = archives.index_archive(holdings)
     if not (archive.segments or archive.epochs or archive.unreadable):
         raise AssertionError("the file is neither read nor listed")
+    if not (archive.segments or archive.epochs):
+        return False
+    _complete(archive)
+    with (
+        mock.patch.object(prepare, "index_archive", lambda _: archive),
+        mock.patch.object(inspection, "index_archive", lambda _: archive),
+        suppress(NoResult),
+    ):
+        inspection.inspect_archive(holdings, EVENT, "long")
+        prepare.prepare_records(holdings, EVENT, "long")
+    return True
+
+
+def _complete(archive: archives.Archive) -> None:
+    """Give records sound metadata, or the first described channel a sound record."""
     for code in archive.segments:
-        with suppress(Rejection):
-            read_counts(archive, code, EVENT.timestamp, (-21600, 21600), PrepareSettings())
-    for epoch in (epoch for epochs in archive.epochs.values() for epoch in epochs):
-        if epoch.response:
-            epoch.response.inverse(FREQUENCIES, 2)
-    if archive.segments:
-        with mock.patch("telesource.records.inspection.index_archive", lambda _: archive):
-            inspect_archive(holdings, EVENT, "long")
-    return bool(archive.segments or archive.epochs)
+        archive.epochs[code.station].append(Epoch(code, response=Response(1e9, 1)))
+        archive.epochs[code.station].append(Epoch(code._replace(channel=""), position=PLACE))
+    codes = sorted(epoch.code for epochs in archive.epochs.values() for epoch in epochs)
+    if not archive.segments:
+        code = next((code for code in codes if code.channel), codes[0]._replace(channel="LHZ"))
+        piece = Piece(EVENT.timestamp, INTERVAL, COUNTS.astype(float))
+        span = piece.start, piece.start + INTERVAL * (len(COUNTS) - 1)
+        header = Epoch(code, position=PLACE)
+        archive.segments[code].append(
+            Segment("", code, *span, INTERVAL, lambda *_: [piece], header)
+        )
 
 
 if __name__ == "__main__":

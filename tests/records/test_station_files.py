@@ -238,6 +238,13 @@ def test_a_malformed_value_costs_only_its_own_station(bench, sound, faulty):
     assert good == "" and "metadata are malformed" in bad
 
 
+def test_an_azimuth_that_is_not_a_number_is_no_azimuth(bench):
+    bench.record(code="XX.A.00.LH1")
+    path = bench.describe("XX.A.00.LH1", dip=0)
+    path.write_text(re.sub(r"(<Azimuth.*?>)[^<]*", r"\1NaN", path.read_text()))
+    assert bench.only()["reason"] == "no orientation in any file"
+
+
 def test_xml_that_defines_entities_is_refused():
     text = b'<?xml version="1.0"?><!DOCTYPE seiscomp [<!ENTITY a "b">]><seiscomp>&a;</seiscomp>'
     with pytest.raises(Rejection, match="its own entities"):

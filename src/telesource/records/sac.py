@@ -34,7 +34,7 @@ _VERSION = slice(304, 308)
 _BYTE_ORDERS = {b"\6\0\0\0": "<", b"\0\0\0\6": ">", b"\7\0\0\0": "<", b"\0\0\0\7": ">"}
 _FOOTER = {"delta": 0, "b": 1, "stlo": 18, "stla": 19}
 _FOOTER_VALUES = 22
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[ED][-+]?\d+)?|[-+]?(?:NAN|INF)"
+_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ED][-+]?\d+)?|[-+]?(?:NAN|INF)"
 _FIVE_NUMBERS = re.compile(rf"(?:(?:^\s*|\s+|(?=-))(?:{_NUMBER})){{5}}\s*", re.IGNORECASE)
 _NUMBER_LINES, _WORD_LINES = 22, 8
 _QUANTITIES = {6: "displacement", 7: "velocity", 8: "acceleration", 50: "volts"}  # by `idep`

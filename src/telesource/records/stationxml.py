@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
+from math import isinf, isnan, nan
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -98,7 +99,10 @@ def _position(element: Element) -> tuple[float, float] | None:
 
 def _optional(element: Element, path: str) -> float | None:
     text = element.findtext(path, "").strip()
-    return float(text) if text else None
+    value = float(text) if text else nan
+    if isinf(value):
+        raise ValueError(f"{path} is infinite")
+    return None if isnan(value) else value
 
 
 def _number(element: Element, path: str) -> float:
