@@ -205,7 +205,7 @@ def use(holdings: Holdings) -> bool:
 
 def _complete(archive: archives.Archive) -> None:
     """Give records sound metadata, or the first described channel a sound record."""
-    for code in archive.segments:
+    for code in [code for code in archive.segments if code.station not in archive.epochs]:
         archive.epochs[code.station].append(Epoch(code, response=Response(1e9, 1)))
         archive.epochs[code.station].append(Epoch(code._replace(channel=""), position=PLACE))
     codes = sorted(epoch.code for epochs in archive.epochs.values() for epoch in epochs)
