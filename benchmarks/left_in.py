@@ -8,21 +8,18 @@ one. Precursors are put in too: they must raise no warning and cost no station.
 """
 
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import obspy
+import pandas as pd
 import xarray as xr
 from obspy.signal.invsim import cosine_sac_taper
 from scipy import fft
 
-from benchmarks.sequences import SHARED, real_earth
+from benchmarks.real_archives import Change, changed_archive, real_earth, real_event
 from telesource.arrays import Array, Complex
-from telesource.catalog.event import Event
-from telesource.catalog.ndk import event_from_record, read_ndk
 from telesource.earth.paths.corrections import correct_paths
 from telesource.errors import NoResult
 from telesource.precursor.point_source import PointSource
@@ -37,14 +34,8 @@ from telesource.synthetics.cleaning.prediction import Earth
 from telesource.synthetics.scenario_source import Pulse, pulse_spectrum
 from telesource.units import MILLIHERTZ
 
-EVENTS = {
-    "illapel-2015": None,
-    "bougainville-2017": None,
-    "charlie-gibbs-2015": "m",
-    "loyalty-2017": None,
-}
+EVENTS = ("illapel-2015", "charlie-gibbs-2015")
 PRECURSORS = ((0.1, 200), (0.2, 400), (0.3, 200), (0.5, 100), (0.5, 200))  # share, and length (s)
-Change = Callable[[obspy.Trace], object]
 
 
 def multiply(trace: obspy.Trace, gain: Callable[[Array], Complex]) -> None:
@@ -80,24 +71,16 @@ def precursor(share: float, length: float, shift: float) -> Change:
     return partial(multiply, gain=partial(precursor_gain, share, length, shift))
 
 
-def changed_spectra(folder: Path, event: Event, change: Change, earth: Earth) -> xr.Dataset:
-    """The spectra of an archive's verticals after a `change` to each."""
-    with tempfile.TemporaryDirectory() as name:
-        copy = Path(name)
-        (copy / "waveforms").mkdir()
-        if (folder / "stations").is_dir():
-            (copy / "stations").symlink_to(folder / "stations")
-        traces = [t for path in (folder / "waveforms").iterdir() for t in obspy.read(path)]
-        for index, trace in enumerate(t for t in traces if t.stats.channel.endswith("Z")):
-            trace.data = trace.data - np.mean(
-                trace.data[: round(100 / trace.stats.delta)], dtype=float
-            )
-            change(trace)
-            trace.write(str(copy / "waveforms" / f"{index}.sac"), "SAC")
-        records = prepare_records(Holdings.of_folder(copy), event, "long")
+def changed_spectra(
+    name: str, change: Change, earth: Earth, catalog: pd.DataFrame | None = None
+) -> xr.Dataset:
+    """The spectra of a real event's verticals after a `change` to each."""
+    event = real_event(name)
+    with changed_archive(name, change) as folder:
+        records = prepare_records(Holdings.of_folder(folder), event, "long", catalog=catalog)
     paths = correct_paths(event, records, earth.path_model, earth.crust)
     source = PointSource.on_paths(event.require_cmt(), earth.modes, paths)
-    return measure_spectra(clean_records(records, event, None, earth), source, SpectraSettings())
+    return measure_spectra(clean_records(records, event, catalog, earth), source, SpectraSettings())
 
 
 def stack_change(spectra: xr.Dataset, untouched: xr.Dataset, gain: Complex | float) -> Complex:
@@ -113,11 +96,8 @@ def stack_change(spectra: xr.Dataset, untouched: xr.Dataset, gain: Complex | flo
 def main(names: list[str]) -> None:
     """Print what becomes of each filter and each precursor."""
     for name in names or EVENTS:
-        folder = SHARED / "records" / name
-        event = event_from_record(read_ndk(folder / "event.ndk").iloc[0], name)
-        event = event.model_copy(update={"units": EVENTS.get(name)})
-        run = partial(changed_spectra, folder, event, earth=real_earth())
-        untouched, shift = run(lambda trace: None), event.require_cmt().centroid_shift
+        run = partial(changed_spectra, name, earth=real_earth())
+        untouched, shift = run(lambda trace: None), real_event(name).require_cmt().centroid_shift
         frequency = untouched["frequency"].values
         cases: list[tuple[str, Change, Complex | float]] = [
             (f"precursor {size}", precursor(*size, shift), precursor_gain(*size, shift, frequency))

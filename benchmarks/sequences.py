@@ -8,9 +8,9 @@ simulated   An ordinary earthquake of Mw 6.5 to 7.8 follows one of 0.1 to 3 time
             the origin, and the others 6 h. The archive is written and prepared as a user's is.
 alone       The same earthquakes with nothing before them.
 foreshocks  As `simulated`, with 0.5% to 50% of the moment, 1 to 10 minutes before, beside it.
-real        The records of Bougainville 2017 and Illapel 2015 with a copy of themselves added,
-            0.1 to 3 times as large and 10 minutes to 8 hours earlier. The truth is the result
-            without the copy. Needs ../shared.
+real        The verticals of Illapel 2015 and Bougainville 2017 with a copy of themselves added in
+            the archive's files, as large and as early as in those two families. The truth is the
+            result without the copy. Needs ../shared.
 catalog     The share of Global CMT's events above 2e18 N m that their neighbours would cost a
             result. A random sample of those with a large neighbour is simulated with and
             without its neighbours. Needs ../shared.
@@ -20,15 +20,17 @@ import sys
 import tempfile
 from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import obspy
 import pandas as pd
 import xarray as xr
 from scipy import fft
 
+from benchmarks.real_archives import SHARED, changed_archive, prem_modes, real_earth, real_event
 from telesource.arrays import Array
 from telesource.catalog.cmt_table import nearby
 from telesource.catalog.event import CmtSolution, Event, typical_half_duration
@@ -40,24 +42,20 @@ from telesource.catalog.moment_tensor import (
     total_moment,
 )
 from telesource.catalog.ndk import TABLE_COLUMNS, event_from_record, read_ndk
-from telesource.earth.crust import load_crust
-from telesource.earth.data import EarthStore
-from telesource.earth.modes.cache import cached_modes
-from telesource.earth.modes.model import prem
 from telesource.earth.modes.modes import Modes
 from telesource.earth.paths.corrections import correct_paths
-from telesource.earth.paths.mantle import load_mantle
-from telesource.earth.paths.model import build_path_model
-from telesource.earth.paths.phase_maps import load_phase_maps
+from telesource.earth.travel_times.table import TravelTimes
+from telesource.earth.travel_times.tabulate import cached_table
 from telesource.errors import NoResult
 from telesource.files import cache_folder
 from telesource.geometry import KM_PER_DEGREE, destination, distance_azimuth
+from telesource.precursor.analysis import Analysis
 from telesource.precursor.point_source import PointSource
 from telesource.precursor.settings import PrecursorSettings
 from telesource.precursor.spectra import measure_spectra
 from telesource.precursor.spectra_settings import SpectraSettings
-from telesource.precursor.verdict import judge_event
 from telesource.records.band import LONG
+from telesource.records.before_p import prepare_before_p
 from telesource.records.holdings import Holdings
 from telesource.records.interference import find_intruders
 from telesource.records.prepare import prepare_records
@@ -72,7 +70,6 @@ from telesource.synthetics.scenario_noise import ambient_noise, station_levels
 from telesource.synthetics.scenario_source import Pulse, pulse_spectrum
 from telesource.units import HOUR
 
-SHARED = Path(__file__).parents[2] / "shared"
 ORIGIN = datetime(2020, 1, 1, 12, 0, 7)
 STATIONS = 30
 LEAST_MOMENT = 2e18  # N m
@@ -231,15 +228,20 @@ def prepared_sequence(
         return prepare_records(holdings, quakes[0].listed, "long", catalog=catalog), catalog
 
 
-def judge(
-    records: xr.Dataset, event: Event, catalog: pd.DataFrame | None, earth: Earth
-) -> xr.Dataset:
-    """The workflow's steps from prepared records to the verdict."""
+def judge(folder: Path, event: Event, catalog: pd.DataFrame | None, earth: Earth) -> xr.Dataset:
+    """The workflow's steps from an archive to the verdict, with default settings."""
+    holdings, settings = Holdings.of_folder(folder), PrepareSettings()
+    records = prepare_records(holdings, event, "long", settings, catalog)
     cleaned = clean_records(records, event, catalog, earth)
     paths = correct_paths(event, records, earth.path_model, earth.crust)
     source = PointSource.on_paths(event.require_cmt(), earth.modes, paths)
     spectra = measure_spectra(cleaned, source, SpectraSettings())
-    return judge_event(spectra, event.require_cmt(), source, PrecursorSettings())
+    try:
+        before_p = prepare_before_p(holdings, event, settings)
+    except NoResult as refusal:
+        before_p = refusal.as_dataset()
+    times = TravelTimes(cached_table(cache_folder()))
+    return Analysis(event, source, times, PrecursorSettings()).judge(spectra, before_p)
 
 
 def outcome(analyse: Callable[[], xr.Dataset], moment: float, shift: float) -> Outcome:
@@ -249,6 +251,7 @@ def outcome(analyse: Callable[[], xr.Dataset], moment: float, shift: float) -> O
     except NoResult as refusal:
         return {"verdict": "refused", "status": refusal.status[:70]}
     found: Outcome = {"verdict": result["verdict"].item()}
+    found["onset tested"] = result["onset_status"].item() == "ok"
     for name, truth in (("total_moment", moment), ("centroid_shift", shift)):
         if name in result:
             found[name] = round(float((result[name] - truth) / result[f"{name}_error"]), 2)
@@ -257,89 +260,62 @@ def outcome(analyse: Callable[[], xr.Dataset], moment: float, shift: float) -> O
 
 def simulated_outcome(modes: Modes, quakes: Sequence[Quake], seed: int, start: float) -> Outcome:
     """Simulate and analyse the first of some quakes."""
-    event = quakes[0].listed
-
-    def analyse() -> xr.Dataset:
-        records, catalog = prepared_sequence(modes, quakes, seed, start)
-        return judge(records, event, catalog, Earth(modes))
-
-    cmt = quakes[0].true.require_cmt()
-    return outcome(analyse, float(total_moment(cmt.tensor)), cmt.centroid_shift)
+    catalog, cmt = catalog_of([quake.listed for quake in quakes]), quakes[0].true.require_cmt()
+    with tempfile.TemporaryDirectory() as folder:
+        write_sequence(Path(folder), modes, quakes, seed, start, STATIONS)
+        analyse = partial(judge, Path(folder), quakes[0].listed, catalog, Earth(modes))
+        return outcome(analyse, float(total_moment(cmt.tensor)), cmt.centroid_shift)
 
 
-def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
-    """A number whose logarithm is spread evenly."""
-    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+def draw_size(rng: np.random.Generator, foreshock: bool, longest: float) -> tuple[float, float]:
+    """An earlier earthquake's delay (s) and relative moment, evenly spread in their logarithms."""
+    ranges = [(60, 600), (0.005, 0.5)] if foreshock else [(600, longest), (0.1, 3)]
+    lead, ratio = np.exp(rng.uniform(*np.log(ranges).T))
+    return -float(round(lead)), float(ratio)
 
 
 def simulated_trial(family: str, seed: int) -> Outcome:
     """One sequence of the families `simulated`, `alone` and `foreshocks`."""
     rng, close = np.random.default_rng(seed), family == "foreshocks"
-    delay = -log_uniform(rng, *((60, 600) if close else (600, 12 * HOUR)))
-    ratio = log_uniform(rng, *((0.005, 0.5) if close else (0.1, 3)))
+    delay, ratio = draw_size(rng, close, 12 * HOUR)
     beside, start = close or seed % 2 == 0, -300.0 if seed % 4 < 2 else -6 * HOUR
     quakes = draw_sequence(rng, delay, ratio, beside)[: 1 if family == "alone" else 2]
     case = {"delay": round(delay), "ratio": round(ratio, 3), "beside": beside, "start": start}
     return case | simulated_outcome(prem_modes(), quakes, seed, start)
 
 
-@cache
-def prem_modes() -> Modes:
-    """PREM to 20 mHz."""
-    return cached_modes(prem(), 0.02, cache_folder())
+def add_copy(trace: obspy.Trace, delay: float, ratio: float) -> None:
+    """Add a trace to itself, `delay` s later (so earlier); it ends where the copy does."""
+    shift = round(-delay / trace.stats.delta)
+    trace.data = trace.data[:-shift] + ratio * trace.data[shift:]
 
 
-@cache
-def real_earth() -> Earth:
-    """The default corrections, from local files alone."""
-    names = ("s40rts", "crust1", "ma2014", "trampert1996")
-    store = EarthStore(SHARED / "earth", urls=dict.fromkeys(names, "no-such-folder"))
-    crust, mantle, maps = load_crust(store), load_mantle(store), load_phase_maps(store)
-    model = build_path_model(prem_modes(), mantle=mantle, crust=crust, phase_maps=maps)
-    return Earth(prem_modes(), model, crust)
-
-
-@cache
-def real_records(name: str) -> tuple[Event, xr.Dataset]:
-    """An event of ../shared with up to 10 h of its records."""
-    folder = SHARED / "records" / name
-    event = event_from_record(read_ndk(folder / "event.ndk").iloc[0], name)
-    settings = PrepareSettings.model_validate({"long": {"after": 10 * HOUR}})
-    return event, prepare_records(Holdings.of_folder(folder), event, "long", settings)
-
-
-def with_copy(
-    records: xr.Dataset, event: Event, delay: float, ratio: float
-) -> tuple[xr.Dataset, xr.Dataset, pd.DataFrame]:
-    """Records with a copy of themselves `delay` s later, without it, and the catalogue of both."""
-    copy = records["motion"].shift(elapsed=round(delay / LONG.interval))
-    end = np.minimum(records["end"], records["end"] + delay)
-    motion = records["motion"].where(records["elapsed"] <= end)
-    short = records["used"] & (end < 35 * records["distance"] + 900)
-    alone = records.assign(
-        motion=motion.where(~short),
-        end=end.assign_attrs(records["end"].attrs),
-        used=(records["used"] & ~short).assign_attrs(records["used"].attrs),
-        reason=records["reason"].where(~short, "the copy ends too soon"),
-    )
+def catalog_with_copy(event: Event, delay: float, ratio: float) -> pd.DataFrame:
+    """The catalogue of an event and of its copy."""
     cmt = event.require_cmt()
     scaled = cmt.model_copy(update={"name": "COPY", "moment_tensor": tuple(ratio * cmt.tensor)})
-    other = event.model_copy(update={"time": event.time + timedelta(seconds=delay), "cmt": scaled})
-    both = alone.assign(motion=alone["motion"].copy(data=alone["motion"] + ratio * copy.fillna(0)))
-    return both, alone, catalog_of([other, event])
+    copy = event.model_copy(update={"time": event.time + timedelta(seconds=delay), "cmt": scaled})
+    return catalog_of([copy, event])
+
+
+@cache
+def untouched(name: str) -> tuple[float, float]:
+    """The moment (N m) and centroid time (s) that a real event's verticals give."""
+    with changed_archive(name, lambda trace: None) as folder:
+        result = judge(folder, real_event(name), None, real_earth())
+    return float(result["total_moment"]), float(result["centroid_shift"])
 
 
 def real_trial(seed: int) -> Outcome:
-    """One copy of real records."""
+    """One copy of real records. Every fourth is a foreshock."""
     rng = np.random.default_rng(seed)
-    name, longest = ("illapel-2015", 2 * HOUR) if seed % 3 == 0 else ("bougainville-2017", 8 * HOUR)
-    delay, ratio = -round(log_uniform(rng, 600, longest), -1), log_uniform(rng, 0.1, 3)
-    event, records = real_records(name)
-    both, alone, catalog = with_copy(records, event, delay, ratio)
-    truth = judge(alone, event, None, real_earth())
-    values = float(truth["total_moment"]), float(truth["centroid_shift"])
-    case = {"event": name, "delay": delay, "ratio": round(ratio, 3)}
-    return case | outcome(lambda: judge(both, event, catalog, real_earth()), *values)
+    name, longest = ("bougainville-2017", 8 * HOUR) if seed % 3 == 0 else ("illapel-2015", 2 * HOUR)
+    delay, ratio = draw_size(rng, seed % 4 == 1, longest)
+    event = real_event(name)
+    with changed_archive(name, partial(add_copy, delay=delay, ratio=ratio)) as folder:
+        catalog = catalog_with_copy(event, delay, ratio)
+        found = outcome(partial(judge, folder, event, catalog, real_earth()), *untouched(name))
+    return {"event": name, "delay": delay, "ratio": round(ratio, 3)} | found
 
 
 def catalog_trials(trials: int, first_seed: int) -> None:

@@ -1,12 +1,14 @@
 """Real records that hold a filter, another earthquake or an unusual source."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 from benchmarks.left_in import changed_spectra, precursor, precursor_gain, stack_change
-from benchmarks.sequences import with_copy
+from benchmarks.real_archives import changed_archive, real_event
+from benchmarks.sequences import add_copy, catalog_with_copy, judge
 from telesource.catalog.cmt_table import nearby
 from telesource.catalog.ndk import read_ndk
 from telesource.earth.paths.corrections import correct_paths
@@ -22,7 +24,6 @@ from telesource.records.prepare import prepare_records
 from telesource.records.settings import PrepareSettings
 from telesource.synthetics.cleaning.clean import clean_records
 from telesource.synthetics.cleaning.prediction import Earth
-from tests.fixtures.records import real_event
 
 VERTICALS = {"exclude": ["*[!Z]"]}
 
@@ -35,9 +36,7 @@ def earth(modes, path_model, crust):
 @pytest.fixture(scope="module")
 def prepare(shared):
     def run(name, catalog=None, **settings):
-        event, holdings = real_event(shared, name), Holdings.of_folder(shared / "records" / name)
-        if name in ("okhotsk-2008", "chiapas-2017", "illapel-3d"):
-            event = event.model_copy(update={"units": "m"})
+        event, holdings = real_event(name), Holdings.of_folder(shared / "records" / name)
         chosen = PrepareSettings(**VERTICALS, **settings)
         return event, prepare_records(holdings, event, "long", chosen, catalog)
 
@@ -95,7 +94,7 @@ def test_specfems_channels_are_read(prepare):
 def test_loyalty_is_freed_of_the_earthquake_before_it(shared, prepare, earth, measure):
     """That one's fifth Rayleigh wave lands on the first of this one at every station."""
     table = read_ndk(shared / "catalogs" / "gcmt_1976-2023.ndk.gz")
-    catalog = nearby(table, real_event(shared, "loyalty-2017").time)
+    catalog = nearby(table, real_event("loyalty-2017").time)
     event, records = prepare("loyalty-2017", catalog)
     cleaned = clean_records(records, event, catalog, earth)
     before, after = (measure(event, each) for each in (records, cleaned))
@@ -108,25 +107,36 @@ def test_loyalty_is_freed_of_the_earthquake_before_it(shared, prepare, earth, me
     assert abs(early[1]) < 0.6 * early[0]  # at 2.5 mHz
 
 
-def test_a_copy_of_bougainville_an_hour_earlier_changes_nothing_beyond_errors(
-    prepare, earth, measure
-):
-    event, records = prepare("bougainville-2017")
-    both, alone, catalog = with_copy(records, event, -3600, 1.5)
+def test_a_copy_of_illapel_an_hour_earlier_changes_nothing_beyond_errors(earth):
+    name, size = "illapel-2015", {"delay": -3600, "ratio": 1.5}
+    catalog = catalog_with_copy(real_event(name), **size)
     true, raw, found = (
-        stack_spectra(measure(event, each)).spectrum.between(0.003, 0.008)
-        for each in (alone, both, clean_records(both, event, catalog, earth))
+        stack_spectra(changed_spectra(name, *case)).spectrum.between(0.003, 0.007)
+        for case in (
+            (lambda trace: None, earth),
+            (partial(add_copy, **size), earth),
+            (partial(add_copy, **size), earth, catalog),
+        )
     )
     assert abs(raw.values - true.values)[0].max() > 0.1
     assert (abs(found.values - true.values) < 2.5 * found.errors).all()
-    assert found.errors[0].max() < 0.1
+    assert found.errors[0].max() < 0.12
 
 
-def test_half_the_moment_before_the_origin_survives_screening_and_unwrapping(shared, earth):
-    event = real_event(shared, "charlie-gibbs-2015")
-    shift, folder = event.cmt.centroid_shift, shared / "records" / event.id
+def test_a_foreshock_whose_s_waves_precede_p_is_no_precursor(earth):
+    name, size = "illapel-2015", {"delay": -680, "ratio": 0.1}
+    event = real_event(name)
+    with changed_archive(name, partial(add_copy, **size)) as folder:
+        result = judge(folder, event, catalog_with_copy(event, **size), earth)
+    assert result["verdict"] == "ordinary"
+    assert "another earthquake" in result["onset_status"].item()
+
+
+def test_half_the_moment_before_the_origin_survives_screening_and_unwrapping(earth):
+    name = "charlie-gibbs-2015"
+    shift = real_event(name).cmt.centroid_shift
     untouched, changed = (
-        changed_spectra(folder, event, precursor(share, 200, shift), earth) for share in (0, 0.5)
+        changed_spectra(name, precursor(share, 200, shift), earth) for share in (0, 0.5)
     )
     true = precursor_gain(0.5, 200, shift, untouched["frequency"].values)
     change = stack_change(changed, untouched, true)

@@ -19,6 +19,8 @@ NOISE_POWER_ERROR = 0.3
 OTHERS_POWER_ERROR = 0.5
 # Their waves come in a few packets, which give a band no more independent samples than this.
 OTHERS_SAMPLES = 3.0
+# So they raise the logarithm of a record's power, on average, by only this part of their share.
+OTHERS_EXCESS = 1 - 1 / OTHERS_SAMPLES
 # Beyond this ratio of signal to noise, a record counts no more than any other good one.
 AMPLE_SIGNAL = 10.0
 LEAST_FOR_UNWRAPPING = 3
@@ -76,7 +78,7 @@ def compare(
     energy, signal = (window**2).sum(axis=-1, keepdims=True), bands.power(model)
     left = np.zeros_like(record) if others is None else bands.transform(others)
     passing = _ratio(bands.power(left), signal)
-    power = _ratio(bands.power(record) - noise[0] * energy, signal) - passing
+    power = _ratio(bands.power(record) - noise[0] * energy, signal) - OTHERS_EXCESS * passing
     if toroidal is None:
         correlation = _correlate(record, model, bands.membership(bands.bins))
     else:
@@ -109,6 +111,18 @@ def expected_signal_to_noise(comparison: Comparison, weight: Array) -> Array:
     rough = np.nan_to_num(weighted_median(np.abs(comparison.power), weight))
     level = weighted_median(comparison.power, weight * np.minimum(rough / noise, AMPLE_SIGNAL))
     return np.nan_to_num(np.maximum(level, 0)) / noise
+
+
+def amplitude(comparison: Comparison, signal_to_noise: Array) -> Array:
+    """Each record's amplitude (N m) without its noise; NaN where that is all of it.
+
+    What other earthquakes leave at one station is known only roughly. Subtracting it would leave
+    nothing of weak records, so it is taken off as the share that it has of the network's power.
+    """
+    others = OTHERS_EXCESS * comparison.others
+    source_power = signal_to_noise * comparison.noise
+    power = (comparison.power + others) / (1 + _ratio(others, source_power))
+    return np.sqrt(np.where(power > 0, power, np.nan))
 
 
 def noise_error(signal_to_noise: Array, samples: Array) -> Array:

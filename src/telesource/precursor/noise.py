@@ -15,8 +15,8 @@ LEAST_CONTRAST = 0.5
 MOST_EXCESS = 2.0
 # Nor where other earthquakes make up this share of it.
 MOST_PASSING = 0.5
-# The errors that other earthquakes cause change over about this range of frequency (Hz).
-OTHERS_RANGE = 0.002
+# An error in the power of other earthquakes changes over about this range of frequency (Hz).
+OTHERS_RANGE = 0.005
 # Other earthquakes disturb the time before P if they shake it more than this (m/s², 2 to 15 mHz),
 # which is twice the noise of a typical permanent station.
 QUIET_BEFORE_P = 2e-10
@@ -81,10 +81,14 @@ def noise_during(
 
 
 def others_covariance(frequency: Array, shared_error: Array) -> Array:
-    """The covariance of a stacked spectrum from its channels' `shared_error` (channel, band)."""
+    """The covariance of a stacked spectrum from its channels' `shared_error` (channel, band).
+
+    That error may be a smooth bias, or the ripple of two earthquakes' interference, which changes
+    from one band to the next as a precursor's does. Each is allowed the whole of it.
+    """
     size = (np.nanmax(shared_error, axis=0) * phase_scale(frequency)).ravel()
-    correlation = np.exp(-np.abs(frequency[:, None] - frequency) / OTHERS_RANGE)
-    return np.kron(np.eye(2), correlation) * np.outer(size, size)
+    smooth = np.exp(-np.abs(frequency[:, None] - frequency) / OTHERS_RANGE)
+    return np.kron(np.eye(2), smooth + np.eye(len(frequency))) * np.outer(size, size)
 
 
 def disturbance_before_p(spectra: xr.Dataset) -> str:

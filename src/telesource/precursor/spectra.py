@@ -251,8 +251,9 @@ def _judge(
 ) -> Measurement:
     """Turn a comparison into amplitudes and delays, and say which can be trusted."""
     coherence = np.abs(comparison.correlation)
-    coherent = (coherence >= settings.min_coherence) & (comparison.power > 0) & (weight > 0)
     ratio = measure.expected_signal_to_noise(comparison, weight)
+    amplitude = measure.amplitude(comparison, ratio)
+    coherent = (coherence >= settings.min_coherence) & (amplitude > 0) & (weight > 0)
     usable = coherent & (ratio >= settings.min_signal_to_noise)
     guess = measure.network_delay(frequency, comparison.correlation, weight * usable)
     shared = np.zeros(ratio.shape)
@@ -260,7 +261,7 @@ def _judge(
         rows = component == letter
         shared[rows] = measure.shared_error(comparison, ratio, weight * usable * rows[:, None])
     return Measurement(
-        amplitude=np.sqrt(np.where(comparison.power > 0, comparison.power, np.nan)),
+        amplitude=amplitude,
         phase_delay=measure.nearest_delay(2 * np.pi * frequency, comparison.correlation, guess),
         coherence=coherence,
         signal_to_noise=ratio,

@@ -104,8 +104,9 @@ def fit_gains(
             quiet = recorded**2 * noise / expected + TINY
             noise = noise * np.average(ratio, axis=1, weights=quiet, keepdims=True)
         expected = np.maximum(expected, residual / OUTLIER)
-    # Where an earthquake rules a channel's residual, that residual is what is left of it.
-    seen = 1 + parts / expected * (np.minimum(ratio, OUTLIER) - 1)
+    # No more can be left than a channel's residual shows. Following the residual any closer would
+    # call stations noisy for being loud, and so lower the network's amplitude.
+    seen = np.minimum(OUTLIER * (1 + parts / expected * (ratio - 1)), 1)
     return Gains(gain[:count], (share[:, None] * seen)[:count] + variance[:count, None])
 
 
