@@ -112,6 +112,11 @@ def test_a_foreshock_is_told_by_its_short_periods(modes, share, lead):
     assert onset.early_start == pytest.approx(-lead, abs=12)
 
 
+def test_an_older_foreshock_keeps_its_later_waves_from_passing_for_a_precursor(modes):
+    onset = onset_of(modes, [MAIN, Pulse(0.1, -560, 8), Pulse(0.02, -100, 100)])
+    assert onset.cannot_detect == "a foreshock"
+
+
 def test_a_slow_start_is_found_before_a_foreshock(modes):
     onset = onset_of(modes, [MAIN, Pulse(0.2, -40, 8), Pulse(0.05, -160, 110)])
     assert detects(onset) and onset.early_start == pytest.approx(-40, abs=12)

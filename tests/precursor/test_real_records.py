@@ -90,7 +90,9 @@ def test_the_audited_depth_comes_from_the_records_and_not_from_the_catalogue(pre
     source = PointSource.on_paths(cmt, analysis.source.modes, analysis.source.paths)
     moved = replace(analysis, source=source)
     shallow = moved.judge(measured(moved, records), before_p)
-    assert abs(results(CHARLIE_GIBBS)["audit_depth"] - shallow["audit_depth"]) < 3
+    listed = results(CHARLIE_GIBBS)
+    kept = (listed["audit_depth"] - shallow["audit_depth"]) / (listed["source_depth"] - 12.0)
+    assert abs(kept) < 0.4
 
 
 def test_one_quiet_station_cannot_spoil_a_band(prepared):
@@ -153,6 +155,7 @@ def test_what_mimics_a_precursor_in_real_records_is_not_taken_for_one(prepared, 
     mimics = [
         motion + 0.002 * motion.shift(elapsed=-70).fillna(0),
         motion + 0.1 * motion.shift(elapsed=-40).fillna(0),
+        motion + 0.1 * motion.shift(elapsed=-680).fillna(0),
         motion.shift(elapsed=-20),
         0 * motion + signal.sosfiltfilt(low_pass, motion.fillna(0).values),
     ]

@@ -237,11 +237,10 @@ def test_the_records_before_p_decide_alone_where_the_spectra_are_too_few(modes):
     assert "alone" in finding({"precursor": result}).caveats[0]
 
 
-def test_where_half_the_moment_could_hide_the_verdict_is_undetermined(events):
-    event = events["ordinary"]
-    spectra = event.spectra()
-    narrow = spectra.assign(usable=spectra["usable"] & (abs(spectra["frequency"] - 0.006) < 0.002))
-    result = event.judge(narrow, shared_amplitude_error=0.15, shared_delay_error=6.0)
+def test_where_half_the_moment_could_hide_the_verdict_is_undetermined(modes):
+    event = simulate(modes, [Pulse(1, 0, 8)], size=0.15)
+    few = event.spectra(event.records.isel(channel=slice(8)))
+    result = event.judge(few, before_p=event.before_p(), min_stations=5)
     assert result["verdict"] == "undetermined" and result["hidden_share_100"] > 0.5
     assert finding({"precursor": result}).answer.startswith("Half the moment could hide")
 

@@ -1,6 +1,6 @@
 """The whole precursor analysis of one event, from its measured spectra on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import xarray as xr
 
@@ -8,10 +8,14 @@ from telesource.catalog.event import Event
 from telesource.earth.travel_times.table import TravelTimes
 from telesource.errors import NoResult
 from telesource.precursor.moment_rate.settings import MomentRateSettings
+from telesource.precursor.noise import disturbance_before_p
 from telesource.precursor.onset.analysis import Onset, measure_onset
 from telesource.precursor.point_source import PointSource
 from telesource.precursor.settings import PrecursorSettings
 from telesource.precursor.verdict import judge_event
+
+# After this long (s) another earthquake's waves are steady noise, which the onset test measures.
+DISPERSED = 3600.0
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,9 @@ class Analysis:
         held = float(spectra["lowest_held"]), float(spectra["highest_held"])
         least = self.settings.min_stations
         try:
-            return measure_onset(before_p, self.event, self.source, self.times, least, held)
+            onset = measure_onset(before_p, self.event, self.source, self.times, least, held)
         except NoResult as outcome:
             return outcome.status
+        if disturbance_before_p(spectra) and spectra["other_delay"].max() > -DISPERSED:
+            return replace(onset, cannot_detect=onset.cannot_detect or "another earthquake")
+        return onset

@@ -12,16 +12,12 @@ from telesource.precursor.onset.analysis import Onset
 
 ORDINARY, PRECURSOR = "ordinary", "slow precursor"
 NOT_ROBUST, UNDETERMINED = "not robust", "undetermined"
-# Each test's part of the false-alarm rate. The paper's asks nearly what the spectral test does.
-WEIGHTS = {"onset": 0.4, "spectra": 0.4, "paper": 0.2}
+MOST_TESTS = 3  # onset, spectra, paper
 # Where this share of the moment could hide in a precursor of 100 s, nothing is ruled
 # out: the paper reports about as much.
 MOST_HIDDEN = 0.5
 # The records before P contradict the spectra if they leave less than this of the spectra's gain.
 LEAST_GAIN_LEFT = 0.5
-# The paper's test also rejects a rupture that is early as a whole. It counts as evidence only if a
-# slow precursor improves the fit at least this significantly.
-SUPPORT = 0.2
 ONE_SIGMA = 0.84  # the confidence of a one-sided limit at one standard error
 
 
@@ -33,9 +29,11 @@ class Evidence(NamedTuple):
     explained_by: str = ""
 
 
-def onset_evidence(onset: Onset) -> Evidence:
-    """The records before P."""
-    return Evidence("onset", onset.tested.chance, onset.cannot_detect)
+def onset_evidence(onset: Onset | None) -> list[Evidence]:
+    """The records before P, unless they may ring: then they only set limits."""
+    if onset is None or onset.may_ring:
+        return []
+    return [Evidence("onset", onset.tested.chance, onset.cannot_detect)]
 
 
 def other_explanation(spectra: OneSidedProblem, onset: Onset | None) -> str:
@@ -46,20 +44,15 @@ def other_explanation(spectra: OneSidedProblem, onset: Onset | None) -> str:
             return "the records before P"
         if onset.short_periods is not None:
             return ""  # they would have shown a foreshock
-    if spectra.late_origin_gain() > gain:
-        return "a late origin time"
     return "a foreshock" if spectra.foreshock_gain() > gain else ""
 
 
 def scaled_chances(evidence: list[Evidence]) -> list[float]:
-    """Each test's p-value, raised so that the least is a p-value for all the tests together:
+    """Each test's p-value times the number of tests, so that the least is one for all together.
 
-        p_i Σw / w_i.
-
-    That is Bonferroni's rule with weights w, and holds however the tests depend on each other.
+    That is Bonferroni's rule, which holds however the tests depend on each other.
     """
-    total = sum(WEIGHTS[each.test] for each in evidence)
-    return [min(1.0, each.chance * total / WEIGHTS[each.test]) for each in evidence]
+    return [min(1.0, each.chance * len(evidence)) for each in evidence]
 
 
 def decide(evidence: list[Evidence], result: xr.Dataset, confidence: float) -> Variables:

@@ -53,22 +53,28 @@ def unlike_an_earthquake(problem: OneSidedProblem, catalog_moment: float) -> str
     return ""
 
 
-def early_main_shock(spectrum: Spectrum, top: float, origin: float, origin_error: float) -> str:
-    """Why the origin time (s) cannot be right, or "".
+def main_shock_lead(
+    spectrum: Spectrum, top: float, origin: float, origin_error: float
+) -> tuple[float, float]:
+    """How long before the origin time (s) the band above `top` (Hz) leaves, and the error of that.
 
-    A slow precursor advances only the low band. If the band above `top` (Hz) leaves before the
-    origin time too, so did the fast rupture, whose start that time is meant to be.
+    A slow precursor advances only the low band. If the high band is early too, so was the fast
+    rupture, whose start that time is meant to be. NaN if there is no high band.
     """
     high = spectrum.between(top, MAX_FREQUENCY)
     if len(high.frequency) < LEAST_BANDS:
-        return ""
+        return np.nan, np.nan
     share = np.zeros(high.values.shape)
     share[1] = high.errors[1] ** -2.0 / np.sum(high.errors[1] ** -2.0)
-    early = origin - np.sum(share * high.values)
-    error = np.sqrt(share.ravel() @ high.covariance @ share.ravel() + origin_error**2)
-    if early < EARLY_SIGMAS * error:
+    variance = share.ravel() @ high.covariance @ share.ravel() + origin_error**2
+    return origin - float(np.sum(share * high.values)), float(np.sqrt(variance))
+
+
+def early_main_shock(lead: float, error: float, top: float) -> str:
+    """Why the origin time cannot be right, or "". The arguments are those of `main_shock_lead`."""
+    if not lead > EARLY_SIGMAS * error:
         return ""
     return (
-        f"even the waves above {top / MILLIHERTZ:g} mHz leave {early:.0f} s before the origin "
+        f"even the waves above {top / MILLIHERTZ:g} mHz leave {lead:.0f} s before the origin "
         "time: that time, or the records' clocks, polarity, responses or `units`, are wrong"
     )

@@ -18,7 +18,6 @@ SEED = 1994
 # The simulations stop once this many have gained as much as the data (Besag & Clifford 1991).
 ENOUGH_EXCEEDING = 20
 FORESHOCK_TIMES = np.arange(-400.0, 0.0, 5.0)  # s
-LATE_ORIGIN = 15.0  # s by which an origin time may be late
 # Slip that is too slow for the lowest band goes unseen. The total moment is taken to be the highest
 # amplitude to within this part of it, or a smooth background could hide any negative rate.
 UNSEEN_MOMENT = 0.7
@@ -107,11 +106,6 @@ class OneSidedProblem:
         """The gain if one brief foreshock is allowed, in place of slow precursors."""
         misfits = [solve(np.column_stack([c, self.late]), self.data)[1] for c in self.foreshocks.T]
         return solve(self.late, self.data)[1] - min(misfits)
-
-    def late_origin_gain(self) -> float:
-        """The gain if the rupture may begin a little early, at any speed."""
-        earlier = self.foreshocks[:, FORESHOCK_TIMES >= -LATE_ORIGIN]
-        return solve(self.late, self.data)[1] - solve(np.hstack([earlier, self.late]), self.data)[1]
 
     def parameters(self, early_start: bool, origin: float) -> dict[str, tuple[float, float]]:
         """The paper's parameters and their errors, from their definitions (note 18).

@@ -59,7 +59,7 @@ def judge_event(
             update={k: UNCORRECTED * getattr(settings, k) for k in shared}
         )
     before_p = onset if isinstance(onset, Onset) else None
-    found = [evidence.onset_evidence(before_p)] if before_p else []
+    found = evidence.onset_evidence(before_p)
     stacks = {name: stack_spectra(spectra, name) for name in ESTIMATES}
     result = _known_at_once(spectra, stacks["spheroidal"], cmt, onset, settings)
     prior = catalog_prior(source, settings)
@@ -104,7 +104,9 @@ def _known_at_once(
 ) -> xr.Dataset:
     """The channels, the catalogue's source, the stack and the onset test."""
     names = ["used", "reason", "station_latitude", "station_longitude"]
-    result = spectra[[*names, "source_depth", "uncorrected", "frequency"]].drop_attrs(deep=False)
+    result = spectra[
+        [*names, "source_depth", "uncorrected", "phase_in_doubt", "frequency"]
+    ].drop_attrs(deep=False)
     variables = {
         "element": variable("element", ELEMENTS, "1", "element of the tensor"),
         "catalog_tensor": variable("element", cmt.tensor, "N m", "the catalogue's moment tensor"),
@@ -145,10 +147,10 @@ def _fit_and_audit(
         raise NoResult(why)
     shared = shared_errors(stack.spectrum, settings)
     prior = _with_early_start(prior, result, onset)
-    if not _detected(onset, settings):
-        doubted, top = stack.spectrum.widen(shared), settings.max_frequency
-        if why := obstacles.early_main_shock(doubted, top, prior.origin, prior.origin_error):
-            raise NoResult(why)
+    doubted, highest = stack.spectrum.widen(shared), settings.max_frequency
+    lead = obstacles.main_shock_lead(doubted, highest, prior.origin, prior.origin_error)
+    if (why := obstacles.early_main_shock(*lead, highest)) and not _detected(onset, settings):
+        raise NoResult(why)
     result = result.merge(compare_estimates(stacks, stack.spectrum, shared, settings.max_frequency))
     top = fitted_band(stack.spectrum, settings.max_frequency)
     if top is not None:
@@ -158,6 +160,7 @@ def _fit_and_audit(
     result = result.assign(
         max_frequency=variable((), top or np.nan, "Hz", "top of the band of equations 1 and 2"),
         **with_error("origin_shift", (), prior.origin, prior.origin_error, "s", "origin tested"),
+        **with_error("high_band_lead", (), *lead, "s", "lead of the high band on that origin"),
     )
     if settings.audit:
         waves = [each for each in (stack, stacks["toroidal"]) if each is not None]
@@ -203,14 +206,21 @@ def _test_spectra(
     chances = {"spectra": chance, "paper": float(result["p_ordinary_robust"])}
     tests = {test: chance for test, chance in chances.items() if np.isfinite(chance)}
     suspect = min(tests.values()) < 1 - settings.confidence
-    explanation = evidence.other_explanation(problem, onset) if suspect else ""
-    if suspect and chance > evidence.SUPPORT:
-        explanation = "a late origin time"
+    explanation = _explanation(result, problem, onset) if suspect else ""
     return result, problem, [Evidence(test, chance, explanation) for test, chance in tests.items()]
 
 
+def _explanation(result: xr.Dataset, problem: OneSidedProblem, onset: Onset | None) -> str:
+    """What other than a slow precursor could have made the spectra start early."""
+    if result["phase_in_doubt"]:
+        return "a filter left in the records"
+    if result["high_band_lead"] > result["high_band_lead_error"]:
+        return "a late origin time"
+    return evidence.other_explanation(problem, onset)
+
+
 def _detected(onset: Onset | None, settings: PrecursorSettings) -> bool:
-    level = evidence.WEIGHTS["onset"] * (1 - settings.confidence)
+    level = (1 - settings.confidence) / evidence.MOST_TESTS
     return onset is not None and not onset.cannot_detect and onset.tested.chance < level
 
 

@@ -35,10 +35,14 @@ class Inversion:
     """The factor by which the errors were widened, because neither model fits."""
 
 
-def invert(spectrum: SourceSpectrum, settings: MomentRateSettings) -> Inversion:
-    """Fit both models to the data, and to data disturbed by their errors."""
+def invert(
+    spectrum: SourceSpectrum, settings: MomentRateSettings, duration: float = 0.0
+) -> Inversion:
+    """Fit both models to the data, and to data disturbed by their errors.
+
+    `duration` is the rupture's τc (s), where that is known: no part of it is taken for remote.
+    """
     scale = float(spectrum.amplitude.max())
-    half_duration = typical_half_duration(scale)
     pulses = _choose_pulses(spectrum, settings)
     design, data = spectrum.linear_system(scale * pulses.spectra(spectrum.frequency))
     allowed = np.array([pulses.start >= 0, np.ones_like(pulses.is_slow)])
@@ -49,9 +53,8 @@ def invert(spectrum: SourceSpectrum, settings: MomentRateSettings) -> Inversion:
     design, data = design / error_scale, data / error_scale
     rng = np.random.default_rng(SEED)
     trials = np.vstack([data, data + rng.standard_normal((ERROR_SAMPLES, data.size))]) @ pin
-    # Only the lowest band's delay is the centroid time of a long rupture.
-    centroid = max(np.median(spectrum.delay), spectrum.delay[0] - 2 * spectrum.errors[1, 0])
-    smoothing, cost = _preferences(pulses, design, centroid, max(half_duration, centroid))
+    centroid, half_duration = float(np.median(spectrum.delay)), typical_half_duration(scale)
+    smoothing, cost = _preferences(pulses, design, centroid, max(half_duration, 2 * duration))
     moments = np.zeros((len(MODELS), len(trials), pulses.start.size))
     for model, columns in zip(moments, allowed, strict=True):
         system = np.vstack([pin @ design, smoothing])[:, columns]

@@ -38,7 +38,9 @@ def source_time_function(
         spectrum = join(spectrum, p_waves)
         facts["p_wave_factor"] = variable((), factor, "1", "factor applied to the P spectrum")
         facts["p_wave_shift"] = variable((), shift + origin, "s", "delay added to the P spectrum")
-    fit, preferred = invert(spectrum, settings), int(precursor["verdict"] == PRECURSOR)
+    # A rupture that is too long for equations 1 and 2 has its duration from the moment rates.
+    duration = 0.0 if "misfit" in precursor else float(precursor.get("duration", 0.0))
+    fit, preferred = invert(spectrum, settings, duration), int(precursor["verdict"] == PRECURSOR)
     facts |= {
         "misfit": variable("model", fit.misfit, "1", "least chi-squared"),
         "error_scale": variable((), fit.error_scale, "1", "factor by which errors were widened"),

@@ -43,11 +43,11 @@ LEAST_SAMPLES = 7
 SLOW_RATIO = 0.3
 SEARCH_SIGMAS = 3.5  # standard errors that noise alone may give the best of the family
 MAIN_SAMPLES = 18  # from a minute before P
-# An ordinary rupture may be under way this long (s) before its short periods show.
+# A foreshock may be under way this long (s) before its short periods show.
 EMERGENCE = 15.0
 # Short periods that begin this little (s) before P are on time. Those that begin within JUST_BEFORE
 # are the main shock's own, and have not yet grown to their size at P.
-START_ERROR, JUST_BEFORE = 3.0, 20.0
+START_ERROR, JUST_BEFORE = 8.0, 20.0
 # Unless the records hold this band (Hz), the synthetics do not describe them.
 NEEDED_BAND = (0.003, 0.06)
 
@@ -119,7 +119,8 @@ def measure_onset(
         ordinary = start > -JUST_BEFORE or short.share(0.0) > SLOW_RATIO * whole.long_periods
         if start < -START_ERROR and ordinary:
             early_start = start
-            tested = _fit(network, gravity, early_start - EMERGENCE) or whole
+            end = start if start > -JUST_BEFORE else start - EMERGENCE
+            tested = _fit(network, gravity, end) or whole
 
     unknown_filter = not records["from_counts"] or held[0] > 0
     if unknown_filter:

@@ -81,7 +81,9 @@ def _stack(fit: Fit, shown: int) -> Variables:
 def _short_periods(onset: Onset) -> Variables:
     if (short := onset.short_periods) is None:
         return {}
-    lag, excess, error = (values[short.lag <= 0][::-5][::-1] for values in short)
+    lag, excess, error = (
+        values[(short.lag <= 0) & (short.lag >= -STEP * WINDOW)][::-5][::-1] for values in short
+    )
     meaning = "short-period power above the noise, over the main shock's"
     return {
         "short_period_lag": variable("short_period_lag", lag, "s", "time after P"),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal
 
-from telesource.arrays import Array
+from telesource.arrays import Array, Mask
 from telesource.precursor.robust import weighted_median
 
 # From above what a precursor of 50 s radiates to below the microseisms.
@@ -21,7 +21,8 @@ BAND_PASS = np.vstack(
     ]
 )
 BLOCK = 40  # s over which power is averaged
-SEARCHED = 440  # s before P: the longest precursor, and a block
+RECENT = 440  # s before P: the longest precursor, and a block
+SEARCHED = 2700  # s before P: an older foreshock's Rayleigh waves have passed
 FOLLOWING = 30  # s after P that are searched too, since the filters delay a start
 SETTLING = 80  # s at the start of a record that show the filters' start
 MAIN_SHOCK = 200  # s after P in which the main shock's peak is sought
@@ -32,6 +33,8 @@ QUARTILE, MEDIAN, MEDIAN_SCATTER = 0.40, 0.79, 0.9
 SIGNIFICANT = 5.0
 # Their start is followed back to this many standard errors, and then by the filter's delay (s).
 ONSET_SIGMAS, DELAY = 1.5, 7.0
+# An older foreshock's S and surface waves have this many times the long periods of its P wave.
+LATER_WAVES = 10.0
 # Standard errors that are added to a share, to bound it.
 BOUND_SIGMAS = 2.0
 
@@ -45,8 +48,8 @@ class ShortPeriods(NamedTuple):
     error: Array
 
     def onset(self) -> float:
-        """When they first rose out of the noise (s after P); NaN if they did not."""
-        loud = self.excess > SIGNIFICANT * self.error
+        """When they rose out of the noise, in the RECENT time (s after P); otherwise NaN."""
+        loud = (self.excess > SIGNIFICANT * self.error) & (self.lag >= -RECENT)
         if not loud.any():
             return np.nan
         quiet = np.flatnonzero(~(self.excess > ONSET_SIGMAS * self.error)[: loud.argmax()])
@@ -54,12 +57,16 @@ class ShortPeriods(NamedTuple):
 
     def share(self, end: float) -> float:
         """Their peak amplitude up to `end` s after P, as a share of the main shock's."""
-        return float(np.sqrt(np.nanmax(self.excess[self.lag <= end], initial=0.0)))
+        return float(np.sqrt(np.nanmax(self.excess[self._recent(end)], initial=0.0)))
 
     def bound(self, end: float) -> float:
-        """The most that this share could be, under the noise."""
-        highest = (self.excess + BOUND_SIGMAS * self.error)[self.lag <= end]
-        return float(np.sqrt(np.nanmax(highest, initial=0.0)))
+        """The most that ordinary slip can have put into the long periods, as such a share."""
+        highest = (self.excess + BOUND_SIGMAS * self.error)[self._recent(end)]
+        older = self.excess[(self.excess > SIGNIFICANT * self.error) & (self.lag < -RECENT)]
+        return float(np.sqrt(np.nanmax([*highest, *(LATER_WAVES**2 * older)], initial=0.0)))
+
+    def _recent(self, end: float) -> Mask:
+        return (self.lag >= -RECENT) & (self.lag <= end)
 
 
 def running_power(filtered: Array, recorded: Array) -> Array:
@@ -85,7 +92,7 @@ def find_short_periods(motion: Array, lag: Array, weight: Array) -> ShortPeriods
     power = short_period_power(motion)
     power = power / main_shock_power(power, lag)[:, None]
     # The lower quartile, since a foreshock's coda may fill most of a short record.
-    before = power[:, (lag < 0) & (lag >= -3 * SEARCHED)]
+    before = power[:, (lag < 0) & (lag >= -3 * RECENT)]
     noise = np.nanquantile(before, 0.25, axis=1, keepdims=True) / QUARTILE
     noise = np.maximum(noise, np.finfo(np.float32).eps ** 2)
     searched = (lag <= FOLLOWING) & (lag >= -SEARCHED)
@@ -96,5 +103,7 @@ def find_short_periods(motion: Array, lag: Array, weight: Array) -> ShortPeriods
     with np.errstate(invalid="ignore", divide="ignore"):
         voters = votes.sum(axis=0) ** 2 / (votes**2).sum(axis=0)
     level = weighted_median(np.broadcast_to(noise, votes.shape), votes)
-    excess[~(voters >= np.nanmax(voters) / 2)] = np.nan
+    excess[~(voters >= np.nanmax(voters) / 3)] = np.nan
+    # Noise that is steadier than assumed would leave the excess negative, and the bound too low.
+    excess -= min(np.nanmedian(excess[lag[searched] < 0]), 0.0)
     return ShortPeriods(lag[searched], excess, MEDIAN_SCATTER * level / np.sqrt(voters))

@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from telesource.precursor.evidence import MOST_HIDDEN
 from telesource.report.parts import Drawing
@@ -89,5 +90,7 @@ def _limits(axes: Axes, result: xr.Dataset, letter: str) -> None:
     axes.set(xscale="log", yscale="log", xlabel="Length (s)", ylabel="Share of the moment (%)")
     axes.set_xticks(length.values, [f"{each:.0f}" for each in length.values])
     axes.set_xticks([], minor=True)
+    axes.yaxis.set(major_locator=LogLocator(subs=(1, 3)), minor_formatter=NullFormatter())
+    axes.yaxis.set_major_formatter("{x:g}")
     axes.set_title(f"{letter}Limits at {float(result['confidence']):.0%}", loc="left")
     axes.legend(loc="best")
