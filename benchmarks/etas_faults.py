@@ -1,12 +1,13 @@
 """The foreshock test on misleading catalogues: `python -m benchmarks.etas_faults CASE [TRIALS]`.
 
-`step` and `swarms` simulate. `injection` adds foreshocks to real catalogues, from ../shared.
+`step`, `swarms` and `stand_ins` simulate. `injection` adds foreshocks to catalogues in ../shared.
 """
 
 import sys
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -17,16 +18,17 @@ from telesource.catalog.earthquakes.quakes import Quakes, period_of
 from telesource.catalog.earthquakes.region import contains, displace, region_of
 from telesource.catalog.earthquakes.selection import select_catalog
 from telesource.errors import NoResult
+from telesource.seismicity.etas.evidence import gather_evidence
 from telesource.seismicity.etas.null_model import fit_catalog
-from telesource.seismicity.etas.significance import compare_with_etas
+from telesource.seismicity.etas.significance import LEVEL, STAND_IN_LEVEL, compare_with_etas
 from telesource.seismicity.etas.simulate import cascade, merge, record, with_magnitudes
-from telesource.seismicity.scenario import add_foreshocks, as_table, transform_model
+from telesource.seismicity.scenario import SMALLEST, add_foreshocks, as_table, transform_model
 from telesource.seismicity.sequences import find_mainshocks
 from telesource.seismicity.settings import TRANSFORM_FORESHOCKS, CatalogStudy, TransformScenario
 from telesource.units import DAY, HOUR
 
 SHARED = Path(__file__).parents[2] / "shared"
-REAL = {
+REAL: dict[str, dict[str, Any]] = {
     "Vancouver Island": {"files": "vancouver-island_2000-2019.csv.gz"},
     "Blanco": {
         "files": "cascadia_2011-2015.csv.gz",
@@ -38,7 +40,7 @@ REAL = {
 
 def real_study(name: str, shared: Path = SHARED) -> tuple[CatalogStudy, xr.Dataset]:
     """Settings and their catalogue."""
-    files = {"files": str(shared / "catalogs" / str(REAL[name]["files"]))}
+    files = {"files": str(shared / "catalogs" / REAL[name]["files"])}
     study = CatalogStudy.model_validate(REAL[name] | files | {"simulations": {"count": 199}})
     return study, load_catalog(study)
 
@@ -125,12 +127,23 @@ def swarms(count: int) -> None:
     """False verdicts among swarms, and then the power, on half as many catalogues."""
     cases = [with_swarms(3000 + seed) for seed in range(count)]
     _report("No foreshocks", [fit_and_test(*case) for case in cases])
-    for label, all_counted in (("All counted", True), ("From M 2.5", False)):
-        results = [
-            fit_and_test(study, with_foreshocks(study, catalog, seed, all_counted))
-            for seed, (study, catalog) in enumerate(cases[: count // 2])
-        ]
-        _report(label, results)
+    added = [
+        fit_and_test(study, with_foreshocks(study, catalog, seed))
+        for seed, (study, catalog) in enumerate(cases[: count // 2])
+    ]
+    _report("With foreshocks", added)
+
+
+def stand_ins(count: int) -> None:
+    """How often that test alone rejects among swarms. It needs no fit, so it can be tried more."""
+    p_values = []
+    for seed in range(count):
+        study, catalog = with_swarms(3000 + seed)
+        model = transform_model(study.simulated or TransformScenario(), study.region)
+        evidence = gather_evidence(catalog, SMALLEST, model.detection, study)
+        p_values.append(evidence.p_stand_ins(evidence.precedence.preceded))
+    for level in (LEVEL, STAND_IN_LEVEL):
+        print(f"p ≤ {level}: {np.sum(np.array(p_values) <= level)} of {count}")
 
 
 def injection(count: int) -> None:
@@ -143,5 +156,5 @@ def injection(count: int) -> None:
 
 
 if __name__ == "__main__":
-    cases = {"step": step, "swarms": swarms, "injection": injection}
+    cases = {"step": step, "swarms": swarms, "stand_ins": stand_ins, "injection": injection}
     cases[sys.argv[1]](int(sys.argv[2]) if len(sys.argv) > 2 else 40)

@@ -14,12 +14,13 @@ from telesource.catalog.earthquakes.quakes import Quakes, period_of
 from telesource.catalog.earthquakes.selection import SECOND_ENTRY, select_catalog
 from telesource.report.figures.foreshocks import draw
 from telesource.report.findings.foreshocks import finding
-from telesource.seismicity.completeness import completeness_history
+from telesource.seismicity.completeness import Steps, completeness_history
 from telesource.seismicity.etas.fit import fit_etas, observe
 from telesource.seismicity.etas.model import from_dataset, to_dataset
 from telesource.seismicity.etas.null_model import fit_catalog
 from telesource.seismicity.etas.significance import compare_with_etas
 from telesource.seismicity.etas.simulate import look_alikes, record, simulate
+from telesource.seismicity.etas.threshold import choose_thresholds, threshold_warnings
 from telesource.seismicity.etas.zones import Zones
 from telesource.seismicity.injection import allowed_rate
 from telesource.seismicity.pipeline import study_catalog
@@ -62,6 +63,20 @@ def test_a_network_that_fails_and_recovers_has_three():
     np.testing.assert_allclose((history.changes - period_of(catalog)[0]) / YEAR, [3, 6], atol=0.05)
     np.testing.assert_allclose(history.values, [2.2, 2.9, 2.2], atol=0.11)
     assert not completeness_history(catalog, MagnitudeSettings(varying=False)).changes.size
+
+
+def test_a_short_good_epoch_lowers_the_threshold_only_on_request():
+    catalog = detected(lambda years: np.where(years < 8.5, 2.7, 2.0), 0)
+    study = StudySettings(mainshock_magnitude=4.5)
+    np.testing.assert_allclose(choose_thresholds(catalog, study).values, [2.9], atol=0.11)
+    study = study.model_copy(update={"etas": EtasSettings(min_magnitude=2.0)})
+    np.testing.assert_allclose(choose_thresholds(catalog, study).values, [2.9, 2.0], atol=0.11)
+
+
+def test_a_threshold_below_what_is_seen_near_mainshocks_gets_a_warning():
+    catalog, study = detected(lambda _: 3.0, 0), StudySettings(mainshock_magnitude=5)
+    assert not threshold_warnings(catalog, choose_thresholds(catalog, study), study)
+    assert "complete only from" in threshold_warnings(catalog, Steps.steady(2.5), study)[0]
 
 
 def test_a_step_in_completeness_is_used_throughout():

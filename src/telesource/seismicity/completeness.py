@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from scipy.special import xlogy
 
-from telesource.arrays import Array, Indices
+from telesource.arrays import Array
 from telesource.catalog.earthquakes.quakes import ROUNDING, Quakes, datetimes, period_of, seconds
 from telesource.errors import NoResult
 from telesource.netcdf import Variables, variables
@@ -110,11 +110,15 @@ def completeness_history(catalog: xr.Dataset, settings: MagnitudeSettings) -> St
 def _shortage(*epochs: tuple[float, Array]) -> float:
     """The gain of ln L if the poorer of two epochs has fewer events between their two levels."""
     (low, better), (high, poorer) = sorted(epochs, key=lambda epoch: epoch[0])
-    total = np.array([np.sum(sample >= low - ROUNDING) for sample in (better, poorer)])
-    small = total - [np.sum(sample >= high - ROUNDING) for sample in (better, poorer)]
+    total, large = (
+        np.array([np.sum(sample >= level - ROUNDING) for sample in (better, poorer)], int)
+        for level in (low, high)
+    )
+    small = total - large
     if small[0] * total[1] <= small[1] * total[0]:
         return 0.0
-    return float(_binomial(small, total).sum() - _binomial(small.sum(), total.sum()))
+    together = _binomial(small.sum(keepdims=True), total.sum(keepdims=True))
+    return float(_binomial(small, total).sum() - together.sum())
 
 
 def _between(quakes: Quakes, first: float, last: float) -> slice:
@@ -141,7 +145,7 @@ def _clearest_change(quakes: Quakes, shortest: float) -> float | None:
     return float(time[best - 1 : best + 1].mean()) if gain.max() > CHANGE_GAIN else None
 
 
-def _binomial(some: Indices, total: Indices | int) -> Array:
+def _binomial(some: np.ndarray, total: np.ndarray | int) -> Array:
     """The greatest log-likelihood of `some` among `total`."""
     return xlogy(some, some / total) + xlogy(total - some, 1 - some / total)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import hstack
 
-from telesource.arrays import Array, Mask
+from telesource.arrays import Mask
 from telesource.catalog.earthquakes.quakes import Quakes
 from telesource.catalog.earthquakes.region import Region, surface_area
 from telesource.errors import NoResult
@@ -22,25 +22,26 @@ from telesource.seismicity.etas.exposure import (
 from telesource.seismicity.etas.likelihood import Evaluation, Likelihood, pair_rates
 from telesource.seismicity.etas.model import EtasModel, magnitude_pool
 from telesource.seismicity.etas.parents import sample_parents
+from telesource.seismicity.etas.scoring import (
+    FIRST_GUESS,
+    PENALTY_WIDTHS,
+    maximise,
+    penalised,
+    scoring_step,
+)
 from telesource.seismicity.etas.swarms import Swarms, find_swarms
-from telesource.seismicity.etas.triggering import HIGHEST, LOWEST, PARAMETERS, Triggering
+from telesource.seismicity.etas.triggering import PARAMETERS, Triggering
 from telesource.seismicity.etas.zones import ZonePairs, Zones, find_zones
 from telesource.seismicity.settings import EtasSettings
 from telesource.units import DAY
 
 MIN_EVENTS = 100
-FIRST_GUESS = Triggering(0.1, 0.8, 100.0, 0.05, 1.0, 0.35, 0.6, threshold=0.0, horizon=DAY)
-PENALTY_WIDTHS = np.array([4.0, 0.7, 3.0, 0.5, 3.0, 0.4, 1.5])
-"""Of a weak Gaussian around the first guess, which keeps finite what a catalogue leaves open."""
-
 _ALL = np.ones(len(PARAMETERS), bool)
 _ALL_BUT_ALPHA = np.array(list(PARAMETERS)) != "alpha"
-_MAX_STEPS = 60
 _MAX_ROUNDS = 5
 _LAYOUT_ROUNDS = 2  # later rounds keep the patches of the steady background
 _SETTLED = 0.07  # the change of the law in a round, at which the fit ends
 _STALE = 0.2  # its change since parents were drawn, at which they are drawn again
-_TOLERANCE = 0.01  # of the log-likelihood still to be gained
 
 logger = logging.getLogger(__name__)
 
@@ -113,7 +114,7 @@ def fit_etas(seen: Observations, settings: EtasSettings) -> Fit:
 
         whole = _with_swarms(layout, swarms, seen, rng)
         likelihood = Likelihood(quakes.magnitude, parents, seen.time, seen.space, whole, pairs)
-        earlier, (law, best) = law, _maximise(likelihood, law, _ALL)
+        earlier, (law, best) = law, maximise(likelihood, law, _ALL)
         layout = layout._replace(rates=best.background[: layout.rates.size])
         steady = layout.densities @ layout.rates
         swarming = np.maximum(whole.densities @ best.background - steady, 0)
@@ -152,7 +153,7 @@ def refit_with_exponent(seen: Observations, near: Fit, alpha: float) -> Fit:
     )
     parents = sample_parents(seen.quakes, law, np.random.default_rng(2))
     likelihood = replace(near.likelihood, parents=parents)
-    law, best = _maximise(likelihood, law, _ALL_BUT_ALPHA)
+    law, best = maximise(likelihood, law, _ALL_BUT_ALPHA)
     return _fit(seen, likelihood, law, best, _ALL_BUT_ALPHA, model.swarms, model.zones)
 
 
@@ -168,12 +169,12 @@ def _fit(
     patches = likelihood.layout.patches
     floor = patches.latitude.size
     logger.info("ln L = %.1f with %d patches at %s", best.value, floor, law)
-    if _scoring_step(law.vector, best, free) @ best.gradient > 1:
+    if scoring_step(law.vector, best, free) @ best.gradient > 1:
         raise NoResult("the ETAS fit did not converge")
     covariance = np.zeros_like(best.information)
     covariance[np.ix_(free, free)] = np.linalg.inv(best.information[np.ix_(free, free)])
     # How many events were missed is uncertain too, and the parameters would follow.
-    other = _penalised(replace(likelihood, time=seen.keener), law, best.background)
+    other = penalised(replace(likelihood, time=seen.keener), law, best.background)
     shift = covariance @ (other.gradient - best.gradient)
     covariance += np.outer(shift, shift)
     background = Background(patches, best.background[:floor], best.background[floor])
@@ -182,42 +183,3 @@ def _fit(
     model = EtasModel(law, covariance, background, pool, seen.detection, swarms, zones)
     in_swarms = (best.background * likelihood.layout.extent)[floor + 1 :].sum() * seen.time.duration
     return Fit(model, likelihood, float(in_swarms) / len(seen.quakes))
-
-
-def _penalised(likelihood: Likelihood, law: Triggering, background: Array) -> Evaluation:
-    plain = likelihood.evaluate(law, background)
-    pull = (law.vector - FIRST_GUESS.vector) / PENALTY_WIDTHS
-    return plain._replace(
-        value=plain.value - pull @ pull / 2,
-        gradient=plain.gradient - pull / PENALTY_WIDTHS,
-        information=plain.information + np.diag(PENALTY_WIDTHS**-2),
-    )
-
-
-def _maximise(likelihood: Likelihood, law: Triggering, free: Mask) -> tuple[Triggering, Evaluation]:
-    """Fisher scoring within bounds, with shorter steps where a full one does not gain."""
-    best = _penalised(likelihood, law, likelihood.layout.rates)
-    length = 1.0
-    for _ in range(_MAX_STEPS):
-        step = _scoring_step(law.vector, best, free)
-        if length * step @ best.gradient < 2 * _TOLERANCE:
-            break
-        step *= length / max(1, np.abs(step / PENALTY_WIDTHS).max() * 2)
-        trial = law.with_vector(np.clip(law.vector + step, LOWEST.vector, HIGHEST.vector))
-        outcome = _penalised(likelihood, trial, best.background)
-        if outcome.value > best.value:
-            law, best, length = trial, outcome, min(1.5 * length, 1)
-        else:
-            length /= 3
-    return law, best
-
-
-def _scoring_step(vector: Array, at: Evaluation, free: Mask) -> Array:
-    """Newton's step in the free parameters that do not press against a bound."""
-    low, high = np.isclose(vector, LOWEST.vector), np.isclose(vector, HIGHEST.vector)
-    step = at.gradient
-    for _ in range(vector.size):
-        free = free & ~((low & (step < 0)) | (high & (step > 0)))
-        step = np.zeros(vector.size)
-        step[free] = np.linalg.solve(at.information[np.ix_(free, free)], at.gradient[free])
-    return step

@@ -1,34 +1,34 @@
 """Are foreshocks only ordinary triggering? The catalogue against simulations of its own model."""
 
-from typing import NamedTuple
-
 import numpy as np
 import xarray as xr
 
 from telesource.arrays import Array, Mask
-from telesource.catalog.earthquakes.quakes import Quakes, period_of
-from telesource.catalog.earthquakes.region import region_of
+from telesource.catalog.earthquakes.quakes import period_of
 from telesource.errors import NoResult
 from telesource.netcdf import OK, Variables, variable, variables
-from telesource.seismicity.completeness import Steps, completeness_history
-from telesource.seismicity.etas.detection import Detection
+from telesource.seismicity.etas.evidence import (
+    Evidence,
+    describe_evidence,
+    gather_evidence,
+    limit_without_model,
+)
 from telesource.seismicity.etas.fitness import faults, remarks
-from telesource.seismicity.etas.model import LEAST_SHARE_SEEN, EtasModel, from_dataset
+from telesource.seismicity.etas.model import EtasModel, from_dataset
 from telesource.seismicity.etas.simulate import look_alikes
-from telesource.seismicity.etas.threshold import catalog_detection, choose_thresholds
-from telesource.seismicity.injection import allowed_rate, counted_share
-from telesource.seismicity.parts import central_range, estimate, join, quotient, require_events
+from telesource.seismicity.injection import allowed_rate
+from telesource.seismicity.parts import central_range, estimate, join, quotient
 from telesource.seismicity.ratios import ratio_intervals
 from telesource.seismicity.sequences import (
     count_sequences,
-    find_mainshocks,
-    require_mainshocks,
     tally,
 )
 from telesource.seismicity.settings import StudySettings
-from telesource.seismicity.stand_ins import Precedence, chance_of_so_many, precedence
 
 LEVEL = 0.05
+STAND_IN_LEVEL = LEVEL / 2
+"""The stand-ins' chances are estimates, from clustered events: among swarms a p of 5% comes 7% of
+the time. An excess must hold at half the level."""
 LEAST_POWER = 0.5
 """A test that would more likely miss an excess than see it cannot call foreshocks ordinary."""
 LEAST_PRECEDED = 2
@@ -42,27 +42,6 @@ _TALLIES = {
 }
 
 
-class Evidence(NamedTuple):
-    """What a catalogue shows above its thresholds, before any model of triggering."""
-
-    quakes: Quakes
-    mainshocks: Quakes
-    precedence: Precedence
-    share: Array
-    """The share of the foreshocks added before each mainshock that would be counted."""
-    sought: float
-    """The rate of added foreshocks that the test is to see."""
-
-    @property
-    def added(self) -> Array:
-        """The mean number counted before each mainshock, at that rate."""
-        return self.sought * self.share
-
-    def p_stand_ins(self, preceded: Mask) -> Array:
-        """The chance that stand-ins would be `preceded` as often."""
-        return chance_of_so_many(preceded, self.precedence.chance, self.added)
-
-
 def compare_with_etas(
     catalog: xr.Dataset, fitted: xr.Dataset, settings: StudySettings
 ) -> xr.Dataset:
@@ -72,74 +51,14 @@ def compare_with_etas(
     foreshocks that the catalogue allows.
     """
     if (status := fitted.attrs.get("status", OK)) != OK:
-        raise NoResult(status, _without_model(catalog, settings))
+        raise NoResult(status, limit_without_model(catalog, settings))
     model = from_dataset(fitted)
-    evidence = _evidence(catalog, model.triggering.threshold, model.detection, settings)
-    described = xr.Dataset(_describe_evidence(evidence, settings))
+    evidence = gather_evidence(catalog, model.triggering.threshold, model.detection, settings)
+    described = xr.Dataset(describe_evidence(evidence, settings))
     try:
         return join([_test(evidence, model, fitted, catalog, settings), described])
     except NoResult as outcome:
         raise NoResult(outcome.status, described) from None
-
-
-def _without_model(catalog: xr.Dataset, settings: StudySettings) -> xr.Dataset | None:
-    try:
-        require_events(catalog)
-        levels = choose_thresholds(catalog, settings)
-        detection = catalog_detection(catalog, levels, settings)
-        evidence = _evidence(catalog, levels.values.min(), detection, settings)
-        return xr.Dataset(_describe_evidence(evidence, settings))
-    except NoResult:  # no completeness or no mainshocks, as the status of the counts says
-        return None
-
-
-def _evidence(
-    catalog: xr.Dataset, threshold: float, detection: Detection, settings: StudySettings
-) -> Evidence:
-    quakes = Quakes.of(catalog).above(threshold)
-    quakes = quakes[detection.large_enough(quakes)]
-    mainshocks = find_mainshocks(quakes, settings.mainshock_magnitude, settings.decluster)
-    require_mainshocks(mainshocks)
-    level = detection.rise.at(quakes.time)
-    seen = detection.share_seen(detection.threshold(quakes, quakes.time) - level)
-    found = precedence(quakes, mainshocks, level, np.maximum(seen, LEAST_SHARE_SEEN), settings)
-    detectable = _detectable(catalog, detection, quakes.magnitude.min(), settings)
-    share = counted_share(quakes, mainshocks, region_of(catalog), detection, detectable, settings)
-    return Evidence(quakes, mainshocks, found, share, settings.simulations.foreshock_rate)
-
-
-def _detectable(
-    catalog: xr.Dataset, detection: Detection, smallest: float, settings: StudySettings
-) -> Steps:
-    """The magnitudes from which foreshocks count. A threshold set too low does not lower them."""
-    tested = Steps(detection.rise.changes, smallest + detection.rise.values)
-    try:
-        complete = completeness_history(catalog, settings.magnitudes)
-    except NoResult:  # the threshold that was set is then all that is known
-        return tested
-    changes = np.union1d(tested.changes, complete.changes)
-    starts = np.append(-np.inf, changes)
-    nearly_complete = complete.at(starts) - settings.magnitudes.bin_width
-    return Steps(changes, np.maximum(tested.at(starts), nearly_complete))
-
-
-def _describe_evidence(evidence: Evidence, settings: StudySettings) -> Variables:
-    """All that needs no model. `power` stays zero unless a model that is fit replaces it."""
-    found, sought = evidence.precedence, evidence.sought
-    best, limit = allowed_rate(found, evidence.share)
-    scalars = {
-        "n_tested_mainshocks": (len(evidence.mainshocks), "mainshocks above the thresholds"),
-        "n_tested_preceded": (found.preceded.sum(), "those of them with a foreshock"),
-        "stand_in_preceded": (found.chance.sum(), "as many among stand-ins at as busy times"),
-        "p_stand_ins": (evidence.p_stand_ins(found.preceded), "chance of as many among them"),
-        "foreshock_magnitude": (settings.smallest_foreshock, "smallest added foreshock"),
-        "sought_rate": (sought, "added foreshocks per mainshock that the power refers to"),
-        "counted_share": (evidence.share.mean(), "share of those that would be counted"),
-        "foreshock_rate": (best, "likeliest rate of added foreshocks per mainshock"),
-        "foreshock_rate_limit": (limit, "largest rate that the catalogue allows, at 95%"),
-        "power": (0.0, "chance of `excess foreshocks` if the rate sought were added"),
-    }
-    return {name: variable((), value, "1", text) for name, (value, text) in scalars.items()}
 
 
 def _test(
@@ -221,7 +140,7 @@ def _share(tallies: Array) -> Array:
 def _is_excess(evidence: Evidence, preceded: Mask, p_steady: Array) -> Mask:
     """More foreshocks than triggering gives, and more than busy periods give other events."""
     several = preceded.sum(axis=-1) >= LEAST_PRECEDED
-    return (p_steady <= LEVEL) & (evidence.p_stand_ins(preceded) <= LEVEL) & several
+    return (p_steady <= LEVEL) & (evidence.p_stand_ins(preceded) <= STAND_IN_LEVEL) & several
 
 
 def _power(evidence: Evidence, observed: Array, steady_shares: Array) -> float:

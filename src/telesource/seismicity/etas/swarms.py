@@ -164,7 +164,7 @@ def _fit_swarm(quakes: Quakes, rate: Array, share: Array) -> tuple[_Swarm, Array
         share = added / (added + rate)
         if abs(share.sum() / events - 1) < _SETTLED or share.sum() < LEAST_EVENTS / 2:
             break
-    latitude, longitude = displace(latitude, longitude, *centre)
+    latitude, longitude = map(float, displace(latitude, longitude, *centre))
     return _Swarm(latitude, longitude, covariance, time, duration, events), added
 
 

@@ -36,9 +36,10 @@ def choose_thresholds(catalog: xr.Dataset, settings: StudySettings) -> Steps:
         if lowest is None:
             raise
         complete = Steps.steady(lowest)
-    lengths = np.diff(complete.edges(period_of(catalog)))
-    best = np.quantile(complete.values, BEST_SHARE, weights=lengths, method="inverted_cdf")
+    best = complete.values.min()
     if lowest is None:
+        lengths = np.diff(complete.edges(period_of(catalog)))
+        best = np.quantile(complete.values, BEST_SHARE, weights=lengths, method="inverted_cdf")
         counted = settings.mainshock_magnitude - settings.counts.magnitude_range
         lowest = max(np.floor(2 * counted + ROUNDING) / 2, best)
     poorer = np.where(complete.values > best + ROUNDING, complete.values, -np.inf)

@@ -118,7 +118,7 @@ def find_zones(
     rate = caused.sum(axis=1) + untriggered
     round_share = np.ones(len(quakes))
     patches, pairs = [], []
-    for owner, source in reversed(list(enumerate(sources))):
+    for owner, source in reversed(list(enumerate(sources.tolist()))):
         own = slice(*caused.indptr[source : source + 2])
         others = rate.copy()
         others[caused.indices[own]] -= caused.data[own]
