@@ -15,6 +15,7 @@ import pandas as pd
 import xarray as xr
 
 from telesource.arrays import Array
+from telesource.catalog.event import CmtSolution
 from telesource.catalog.ndk import event_from_record, read_ndk
 from telesource.earth.crust import load_crust
 from telesource.earth.data import EarthStore
@@ -35,6 +36,8 @@ from telesource.records.band import Band
 from telesource.records.holdings import Holdings
 from telesource.records.prepare import prepare_records
 from telesource.records.settings import PrepareSettings
+from telesource.synthetics.cleaning.clean import clean_records
+from telesource.synthetics.cleaning.prediction import Earth
 from telesource.synthetics.modesum import seismograms
 from telesource.units import METRES_PER_KM
 
@@ -47,7 +50,8 @@ UNITS = {
     "okhotsk-2008": "m",
     "loyalty-2017": None,
 }
-FILTERS = {"chiapas-2017": [{"highpass": 0.002, "lowpass": 0.01, "poles": 4}]}
+STATED = {"filters": {"chiapas-2017": [{"highpass": 0.002, "lowpass": 0.01, "poles": 4}]}}
+CATALOG = "catalogs/gcmt_1976-2023.ndk.gz"
 LOCAL_ONLY = dict.fromkeys(get_args(DataSetName), "no-such-folder")
 FREQUENCIES = np.arange(1.5, 11) / 1000  # Hz
 WINDOW, BAND_WIDTH = 450.0, 0.0006  # s and Hz, half-widths
@@ -87,23 +91,32 @@ def orbit_errors(records: xr.Dataset, source: PointSource, frequency: Array) -> 
     return errors
 
 
+def verticals(
+    shared: Path, name: str, earth: Earth, catalog: pd.DataFrame | None = None
+) -> tuple[CmtSolution, xr.Dataset, PointSource]:
+    """An event's CMT solution, its vertical records without `catalog`'s others, and its source."""
+    folder, settings = shared / "records" / name, PrepareSettings.model_validate(STATED)
+    event = event_from_record(read_ndk(folder / "event.ndk").iloc[0], name)
+    event, cmt = event.model_copy(update={"units": UNITS[name]}), event.require_cmt()
+    records = prepare_records(Holdings.of_folder(folder), event, "long", settings)
+    records = records.isel(channel=(records["component"] == "Z").values)
+    if catalog is not None:
+        records = clean_records(records, event, catalog, earth, settings)
+    paths = correct_paths(event, records, earth.path_model, earth.crust)
+    return cmt, records, PointSource.on_paths(cmt, earth.modes, paths)
+
+
 def main(shared: Path) -> None:
     """Print the tables."""
-    modes, store = (
-        cached_modes(prem(), 0.02, cache_folder()),
-        EarthStore(shared / "earth", urls=LOCAL_ONLY),
-    )
+    modes = cached_modes(prem(), 0.02, cache_folder())
+    store = EarthStore(shared / "earth", urls=LOCAL_ONLY)
     crust = load_crust(store)
     model = build_path_model(modes, load_mantle(store), crust, load_phase_maps(store))
-    settings = PrepareSettings.model_validate({"filters": FILTERS})
+    earth, catalog = Earth(modes, model, crust), read_ndk(shared / CATALOG)
     delays, moments, orbits = {}, {}, {}
-    for name, units in UNITS.items():
-        folder = shared / "records" / name
-        event = event_from_record(read_ndk(folder / "event.ndk").iloc[0], name)
-        event, cmt = event.model_copy(update={"units": units}), event.require_cmt()
-        records = prepare_records(Holdings.of_folder(folder), event, "long", settings)
-        records = records.isel(channel=(records["component"] == "Z").values)
-        source = PointSource.on_paths(cmt, modes, correct_paths(event, records, model, crust))
+    for name in UNITS:
+        others = None if name == "illapel-3d" else catalog
+        cmt, records, source = verticals(shared, name, earth, others)
         spectra = measure_spectra(records, source, SpectraSettings())
         if stack := stack_spectra(spectra):
             amplitude, delay = stack.spectrum.values[:, : len(FREQUENCIES)]
