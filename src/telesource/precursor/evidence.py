@@ -42,7 +42,7 @@ def other_explanation(spectra: OneSidedProblem, onset: Onset | None) -> str:
     if onset is not None:
         if spectra.gain_within(onset_limits(onset, ONE_SIGMA)) < LEAST_GAIN_LEFT * gain:
             return "the records before P"
-        if onset.short_periods is not None:
+        if not onset.may_ring:
             return ""  # they would have shown a foreshock
     return "a foreshock" if spectra.foreshock_gain() > gain else ""
 

@@ -48,6 +48,8 @@ EMERGENCE = 15.0
 # Short periods that begin this little (s) before P are on time. Those that begin within JUST_BEFORE
 # are the main shock's own, and have not yet grown to their size at P.
 START_ERROR, JUST_BEFORE = 8.0, 20.0
+# A zero-phase filter moves up to this share of P's short periods to before it.
+MOST_RINGING = 0.1
 # Unless the records hold this band (Hz), the synthetics do not describe them.
 NEEDED_BAND = (0.003, 0.06)
 
@@ -113,16 +115,17 @@ def measure_onset(
     if (whole := _fit(network, gravity, 0.0)) is None:
         raise NoResult("the records begin too shortly before P")
     tested, short, early_start = whole, None, np.nan
+    unknown_filter = not records["from_counts"] or held[0] > 0
     if network.causal:
         short = short_periods.find_short_periods(network.motion, network.lag, network.weight)
         start = short.onset()
         ordinary = start > -JUST_BEFORE or short.share(0.0) > SLOW_RATIO * whole.long_periods
-        if start < -START_ERROR and ordinary:
+        ringing = unknown_filter and short.share(0.0) < MOST_RINGING
+        if start < -START_ERROR and ordinary and not ringing:
             early_start = start
             end = start if start > -JUST_BEFORE else start - EMERGENCE
             tested = _fit(network, gravity, end) or whole
 
-    unknown_filter = not records["from_counts"] or held[0] > 0
     if unknown_filter:
         cannot_detect = "a filter of unknown causality"
     elif short is None:
