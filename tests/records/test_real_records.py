@@ -39,7 +39,7 @@ def prepared(shared, name, band):
             "sumatra-2004",
             "long",
             33,
-            {"IC.KMI.10.LHZ": "clipping", "IC.QIZ.00.LHZ": "gap", "PS.PATS..LHZ": "wrong gain"},
+            {"IC.KMI.10.LHZ": "clipping", "IC.QIZ.00.LHZ": "gap", "PS.PATS..LHZ": "lacks a zero"},
         ),
         (
             "north-chile-2010",
