@@ -20,7 +20,6 @@ import pandas as pd
 import xarray as xr
 from scipy import signal
 
-from benchmarks.shared_errors import FILTERS, LOCAL_ONLY, UNITS
 from telesource.arrays import Array
 from telesource.catalog.event import Event
 from telesource.catalog.ndk import event_from_record, read_ndk
@@ -48,8 +47,19 @@ from telesource.records.settings import PrepareSettings
 from telesource.synthetics.cleaning.clean import clean_records
 from telesource.synthetics.cleaning.prediction import Earth
 
-UNTOUCHED = (*UNITS, "sumatra-2004", "bolivia-1994")
 INJECTED = ("bougainville-2017", "illapel-2015", "charlie-gibbs-2015")
+UNTOUCHED = (
+    *INJECTED,
+    "loyalty-2017",
+    "sumatra-2004",
+    "bolivia-1994",
+    "chiapas-2017",
+    "okhotsk-2008",
+    "illapel-3d",
+)
+UNITS = dict.fromkeys(("charlie-gibbs-2015", "chiapas-2017", "okhotsk-2008", "illapel-3d"), "m")
+FILTERS = {"chiapas-2017": [{"highpass": 0.002, "lowpass": 0.01, "poles": 4}]}
+LOCAL_ONLY = dict.fromkeys(("s40rts", "crust1", "ma2014", "trampert1996"), "no-such-folder")
 SHAPES: dict[str, Callable[[Array], Array]] = {
     "raised cosine": lambda x: np.sin(np.pi * x) ** 2,
     "triangle": lambda x: 1 - np.abs(2 * x - 1),
@@ -120,8 +130,10 @@ def real_study(shared: Path) -> RealStudy:
     """The study with the Earth data and the Global CMT catalogue of `shared`."""
     store = EarthStore(shared / "earth", urls=LOCAL_ONLY)
     modes, crust = cached_modes(prem(), 0.02, cache_folder()), load_crust(store)
-    maps = {"mantle": load_mantle(store), "crust": crust, "phase_maps": load_phase_maps(store)}
-    earth = Earth(modes, build_path_model(modes, **maps), crust)
+    mantle, maps = load_mantle(store), load_phase_maps(store)
+    earth = Earth(
+        modes, build_path_model(modes, mantle=mantle, crust=crust, phase_maps=maps), crust
+    )
     catalog = read_ndk(shared / "catalogs/gcmt_1976-2023.ndk.gz")
     return RealStudy(shared, earth, TravelTimes(cached_table(cache_folder())), catalog)
 
@@ -168,7 +180,7 @@ def main() -> None:
     )
     for name in UNTOUCHED if options.cases in (None, "untouched") else ():
         print(f"| {name} | {describe(*study.prepare(name))} |", flush=True)
-    cases = []
+    cases: list[tuple[str, float, int, str]] = []
     if options.cases in (None, "injected"):
         cases += itertools.product(INJECTED, (0.1, 0.2, 0.3, 0.5), (100, 200), ["raised cosine"])
     if options.cases in (None, "shapes"):

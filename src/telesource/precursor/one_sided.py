@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from scipy import optimize, special
 
-from telesource.arrays import Array
+from telesource.arrays import Array, Complex
 from telesource.precursor.family import FAMILY, Precursor, family_spectra
 from telesource.precursor.moment_rate.pulses import FAST_PULSES, rupture_window
 from telesource.precursor.moment_rate.spectrum import SourceSpectrum, scale_pin
@@ -52,9 +52,8 @@ class OneSidedProblem:
         scale, frequency = float(spectrum.amplitude.max()), spectrum.frequency
         after = rupture_window(spectrum) * np.arange(FAST_PULSES) / FAST_PULSES
         steps = np.exp(-2j * np.pi * np.outer(frequency, np.append(after, FORESHOCK_TIMES)))
-        design, data = spectrum.linear_system(
-            scale * np.hstack([family_spectra(frequency).T, steps])
-        )
+        models: Complex = np.hstack([family_spectra(frequency).T, steps])
+        design, data = spectrum.linear_system(models * complex(scale))
         pin = scale_pin(data)
         total = np.append(family_spectra(np.zeros(1)).real, np.ones(steps.shape[1]))
         design = np.vstack([pin @ design, total / UNSEEN_MOMENT])

@@ -157,11 +157,12 @@ def _fit_and_audit(
         result = result.assign(
             fit_variables(stack.spectrum, settings.model_copy(update={"max_frequency": top}))
         )
-    result = result.assign(
-        max_frequency=variable((), top or np.nan, "Hz", "top of the band of equations 1 and 2"),
+    tested = {
+        "max_frequency": variable((), top or np.nan, "Hz", "top of the band of equations 1 and 2"),
         **with_error("origin_shift", (), prior.origin, prior.origin_error, "s", "origin tested"),
         **with_error("high_band_lead", (), *lead, "s", "lead of the high band on that origin"),
-    )
+    }
+    result = result.assign(tested)
     if settings.audit:
         waves = [each for each in (stack, stacks["toroidal"]) if each is not None]
         try:
@@ -193,8 +194,7 @@ def _test_spectra(
     if why := obstacles.unlike_an_earthquake(problem, float(result["catalog_moment"])):
         raise NoResult(why)
     chance = problem.chance(rate.simulations)
-    result = result.assign(
-        **_statuses(spectra_status="ok"),
+    result = result.assign(_statuses(spectra_status="ok")).assign(
         p_one_sided=variable((), chance, "1", "p-value of a moment rate that starts at the origin"),
         error_scale=variable((), problem.error_scale, "1", "factor by which errors were widened"),
     )

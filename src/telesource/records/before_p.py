@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from telesource import netcdf
 from telesource.arrays import Array, Complex
 from telesource.catalog.event import Event
 from telesource.errors import NoResult
-from telesource.netcdf import variable
 from telesource.records.archive import Archive, index_archive
 from telesource.records.band import Band
 from telesource.records.channel import Channel, instrument_of, locate, read_counts
@@ -80,10 +80,14 @@ def onset_dataset(
         "reason": ([c.reason for c in channels], "1", "why the channel was rejected"),
         "sampling_interval": (intervals, "s", "sampling interval of the original record"),
     }
-    variables = {name: variable("channel", *column) for name, column in columns.items()}
-    variables["motion"] = variable(("channel", "elapsed"), motion, "m s-2", "ground acceleration")
-    variables["elapsed"] = variable("elapsed", elapsed, "s", "time after the origin")
-    variables["from_counts"] = variable((), from_counts, "1", "whether we removed the response")
+    variables = netcdf.variables(columns, "channel")
+    variables["motion"] = netcdf.variable(
+        ("channel", "elapsed"), motion, "m s-2", "ground acceleration"
+    )
+    variables["elapsed"] = netcdf.variable("elapsed", elapsed, "s", "time after the origin")
+    variables["from_counts"] = netcdf.variable(
+        (), from_counts, "1", "whether we removed the response"
+    )
     simulated = any(channel.name.startswith(f"{SIMULATED_NETWORK}.") for channel in channels)
     return xr.Dataset(variables, attrs={**ONSET.attributes, "simulated": int(simulated)})
 

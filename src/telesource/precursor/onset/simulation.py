@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from scipy import fft
 
-from telesource.arrays import Array
+from telesource.arrays import Array, Indices
 from telesource.earth.modes.modes import Modes
 from telesource.earth.travel_times.table import TravelTimes
 from telesource.records.before_p import DISTANCES, ONSET, onset_dataset
@@ -29,7 +29,7 @@ TIME_ERROR, GAIN_ERROR = 1.5, 0.25
 class FirstWaves(NamedTuple):
     """Acceleration (m/s²) every second, at the stations that the onset test can use."""
 
-    station: Array
+    station: Indices
     """Their places in the list of all stations."""
     start: Array
     """Time of each record's first sample after the origin (s)."""
