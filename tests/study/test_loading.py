@@ -21,6 +21,8 @@ from tests.fixtures.workflow import ROOT
         ({"catalogs": {"a": {"file": ["a"]}}}, "'catalogs.a.file' .did you mean 'files'"),
         ({"scenarios": {"a": {"kind": "deep", "day": 3}}}, "did you mean 'days'"),
         ({"fetch": {"long": {"network": ["II"]}}}, "did you mean 'networks'"),
+        ({"events": "a" * 300}, "cannot be looked up: File name too long"),
+        ({"events": 2015}, "events: .*put it in quotes"),
         ({"pdf": True}, "did you mean 'report.pdf'"),
         ({"analyses": ["precurser"]}, "analyses.0: Input should be 'precursor'"),
         ({"catalogs": {"../a": {"files": ["a"]}}}, "catalogs.../a.*should match pattern"),

@@ -40,6 +40,9 @@ def validate(raw: Mapping[str, Any], files: Sequence[PathLike] = ()) -> Config:
     except ValidationError as error:
         causes = [_cause(fault) for fault in error.errors()]
         raise InputError("; ".join(dict.fromkeys(causes)), _names(files)) from None
+    except (OSError, RuntimeError) as error:  # a name that is too long, or the ~ of no user
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"a path in it cannot be looked up: {cause}", _names(files)) from None
 
 
 def _names(files: Sequence[PathLike]) -> str:
