@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from telesource.geometry import destination, distance_azimuth
+from telesource.records.settings import PrepareSettings
 from tests.fixtures.records import (
     DISTANCE,
     ELAPSED,
@@ -116,6 +117,11 @@ def test_horizontals_follow_cmpaz_whatever_cmpinc_counts_from(
 def test_a_header_that_contradicts_the_name_is_rejected(bench, name, header, reason):
     add(bench, name, MOTION, **header)
     assert reason in bench.only(event=CORRECTED)["reason"].item()
+
+
+def test_a_reversed_t_that_the_settings_also_reverse_is_flipped_once(bench):
+    add(bench, "LHT", -SHARES["T"] * MOTION, cmpaz=(TRANSVERSE + 180) % 360, cmpinc=90)
+    assert_true_motion(bench.prepare(PrepareSettings(reverse=["*T"]), event=CORRECTED), "T")
 
 
 def test_obspys_rotation_leaves_the_old_azimuths_behind(bench):

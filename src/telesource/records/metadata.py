@@ -30,6 +30,8 @@ class Instrument:
     azimuth: float | None
     dip: float
     notes: tuple[str, ...]
+    flipped: bool = False
+    """Whether `response` turns over an R or T whose azimuth says that it is reversed."""
 
 
 def is_listed(code: Code, patterns: Sequence[str]) -> bool:
@@ -76,7 +78,8 @@ def find_instrument(
         response = Response(1.0, parse_units(units)[0])
     pointing = find_orientation(archive, code, epochs, bearing, corrected=units is not None)
     response = replace(response, gain=pointing.sign * response.gain)
-    return Instrument(response, pointing.azimuth, pointing.dip, (*notes, *pointing.notes))
+    notes += pointing.notes
+    return Instrument(response, pointing.azimuth, pointing.dip, tuple(notes), pointing.sign < 0)
 
 
 def channel_epochs(
