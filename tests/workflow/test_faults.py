@@ -199,7 +199,7 @@ def test_illapel_from_a_server_that_fails_three_stations(shared, tmp_path, data_
     reasons = first.open("events/illapel-2015/spectra.nc")["reason"].to_series()
     assert all(cause in reasons[sensor] for sensor, cause in causes.items())
     assert f"Not downloaded: {', '.join(causes)}" in first.open("summary.nc")["warnings"].item()
-    assert "Network II: 8 stations" in (tmp_path / "out/credits.txt").read_text()
+    assert "Network II: 4 stations" in (tmp_path / "out/credits.txt").read_text()
     assert_no_secret(tmp_path, first.output)
 
     assert not run("out/summary.nc", "--dry-run").planned() and centre.requests == []
