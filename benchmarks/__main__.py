@@ -10,12 +10,13 @@ from pathlib import Path
 # Before NumPy is loaded: every comparison is on one core.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
-from benchmarks import downloads, location, modes, radial, records, seismicity, workflow
+from benchmarks import centroid, downloads, location, modes, radial, records, seismicity, workflow
 
 TOPICS = {
     "modes": lambda options: modes.compare(options.mineos),
     "location": lambda options: location.compare(options.nonlinloc, options.shared),
     "records": lambda options: records.compare(options.shared),
+    "centroid": lambda options: centroid.compare(options.shared),
     "downloads": lambda options: downloads.compare(),
     "radial": lambda options: radial.compare(options.shared),
     "seismicity": lambda options: seismicity.compare(options.shared),

@@ -28,9 +28,10 @@ class Credit:
     def citation(self) -> str:
         """As in a list of references, without the link."""
         authors = re.sub(r"[{}]", "", re.sub(r" and (?![^{]*})", "; ", self.authors))
-        origin = f"{authors} ({self.year})" if authors and self.year else authors
+        year = f" ({self.year})" if self.year else ""
+        parts = [authors + year, self.title] if authors else [self.title + year]
         place = ", ".join(filter(None, (self.journal, self.volume, self.pages)))
-        return " ".join(f"{part.rstrip('.')}." for part in (origin, self.title, place) if part)
+        return " ".join(f"{part.rstrip('.')}." for part in (*parts, place) if part)
 
     @property
     def bibtex(self) -> str:

@@ -13,6 +13,8 @@ default-resources:
 set-resources:
   invert_body_waves: {runtime: 10 * attempt}
   invert_centroid: {mem_mb: 2000 * attempt}
+  invert_tensor: {mem_mb: 1200 * attempt}
+  clean_records: {mem_mb: 1200 * attempt, runtime: 10 * attempt}
   fit_radial_modes: {runtime: 15 * attempt}
   judge_simulations: {runtime: 30 * attempt}
   inject_precursors: {runtime: 30 * attempt}

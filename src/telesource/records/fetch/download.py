@@ -11,7 +11,7 @@ from pathlib import Path
 from telesource.catalog.event import Event
 from telesource.errors import ServiceError
 from telesource.files import MEBIBYTE, PathLike
-from telesource.records.epoch import Code
+from telesource.records.epoch import Code, Epoch
 from telesource.records.fetch.courier import Courier
 from telesource.records.fetch.provider import Provider
 from telesource.records.fetch.request import Request, Span
@@ -48,6 +48,8 @@ def download_records(
         return Holdings.of_files(folder, [])
     couriers = [Courier(provider, store) for provider in providers]
     choices, malformed = _choices(couriers, event, span, selection)
+    for courier in couriers:
+        courier.witnesses = _witnesses(courier, choices, event)
     found: dict[str, list[Path]] = {}
     while True:
         waiting = [station for station in choices if choices[station] and station not in found]
@@ -85,29 +87,47 @@ def _choices(
 ) -> tuple[dict[str, list[Choice]], dict[str, str]]:
     """The stations that ran at the origin time, well spread, each with its choices, best first.
 
-    Also the reason for each listed channel or station that cannot be chosen, being malformed.
+    Also the reason for each listed channel whose station cannot be chosen, being malformed.
     """
-    malformed = {}
-    origin = _whole_minutes(event, (0, MINUTE))[0]
     choices: dict[str, list[Choice]] = defaultdict(list)
     positions: dict[str, tuple[float, float]] = {}
+    malformed: dict[Code, str] = {}
     for courier in couriers:
-        query, minute = listing_query(selection), (origin, origin + MINUTE)
-        lists = [p.read_bytes() for p in courier.store.listing(courier.provider, query, minute)]
-        epochs = [epoch for text in lists for epoch in parse_stationxml(text, responses=False)]
-        for epoch in (epoch for epoch in epochs if epoch.problem and epoch.position is None):
-            malformed[str(epoch.code)] = f"in the list of {courier.provider.name}, {epoch.problem}"
-        closed = {code for text in lists for code in closed_channels(text)}
+        epochs, closed = _listed(courier, event, selection)
         for station, streams in candidate_streams(epochs, event, selection).items():
             positions.setdefault(station, streams[0].position)
             choices[station] += [(courier, _request(stream, span, closed)) for stream in streams]
-    choices = {station: choices[station] for station in spread_out(positions)}
-    witnessed = max(origin, span[0])
-    for courier in couriers:
-        offers = ([r for other, r in each if other is courier] for each in choices.values())
-        courier.witnesses = [own[0].during(witnessed, witnessed + MINUTE) for own in offers if own]
-    unchosen = (name for name in malformed if name.rsplit(".", 2)[0] not in choices)
-    return choices, {name: malformed[name] for name in unchosen}
+        for epoch in epochs:
+            if epoch.problem and epoch.position is None:
+                malformed[epoch.code] = f"in the list of {courier.provider.name}, {epoch.problem}"
+    lost = {str(code): why for code, why in malformed.items() if _station(code) not in choices}
+    return {station: choices[station] for station in spread_out(positions)}, lost
+
+
+def _listed(courier: Courier, event: Event, selection: Selection) -> tuple[list[Epoch], set[Code]]:
+    """A provider's channels in the minute of the origin, and those that it calls closed."""
+    start = _whole_minutes(event, (0, MINUTE))[0]
+    query, minute = listing_query(selection), (start, start + MINUTE)
+    lists = [path.read_bytes() for path in courier.store.listing(courier.provider, query, minute)]
+    epochs = [epoch for text in lists for epoch in parse_stationxml(text, responses=False)]
+    return epochs, {code for text in lists for code in closed_channels(text)}
+
+
+def _witnesses(
+    courier: Courier, choices: Mapping[str, list[Choice]], event: Event
+) -> list[Request]:
+    """A minute of each station's best sensor at this provider, as near the origin as is asked."""
+    origin = _whole_minutes(event, (0, MINUTE))[0]
+    witnesses = []
+    for options in choices.values():
+        if best := next((request for by, request in options if by is courier), None):
+            start = max(origin, best.span[0])
+            witnesses.append(best.during(start, start + MINUTE))
+    return witnesses
+
+
+def _station(code: Code) -> str:
+    return f"{code.network}.{code.station}"
 
 
 def _request(stream: Stream, span: Span, closed: set[Code]) -> Request:
@@ -141,10 +161,11 @@ def _note_skipped(couriers: Sequence[Courier], store: Store, found: Set[str]) ->
         if store.missing(courier.provider, request)  # unless another provider had it
     ]
     for provider, request, reason in skipped:
-        if found - {f"{request.code.network}.{request.code.station}"}:
-            continue
-        advice = provider.login.advice if "HTTP 403" in reason else "Run again later."
-        raise ServiceError(f"{request.code} is {reason}, and no other station was served. {advice}")
+        if found <= {_station(request.code)}:
+            advice = provider.login.advice if "HTTP 403" in reason else "Run again later."
+            raise ServiceError(
+                f"{request.code} is {reason}, and no other station was served. {advice}"
+            )
     for provider, request, reason in skipped:
         store.skip(provider, request, reason)
     return dict(sorted({str(request.code): reason for _, request, reason in skipped}.items()))
