@@ -82,7 +82,7 @@ class StoredLogin(web.Login):
                     return str(token)
             known = stored | settings | self._unsaved
             tokens = {"refresh_token": known.get("refresh_token")} | self._refresh(known)
-            self._save({name: tokens[name] for name in _TOKENS if tokens.get(name)})
+            self._save({name: str(tokens[name]) for name in _TOKENS if tokens.get(name)})
         logger.info("refreshed the EarthScope login")
         return str(tokens["access_token"])
 

@@ -24,6 +24,7 @@ CLOCK_MARGIN = 30.0  # s past the hour, in case the server's clock is behind our
 MAX_REDIRECTS = 5
 PROGRESS_BYTES = 20 * MEBIBYTE
 _TRANSIENT = {408, 500, 502, 503, 504}
+_CONTENT_TYPES: dict[type, str] = {str: "text/plain", bytes: "application/octet-stream"}
 _DEFAULT_NETWORK = NetworkSettings()
 
 Body = str | bytes | Mapping[str, str]
@@ -239,7 +240,7 @@ class _Connection:
         start = max(self.next_start, self.busy_until.pop(urlsplit(url).netloc, 0.0))
         time.sleep(max(0.0, start - time.monotonic()))
         self.next_start = time.monotonic() + CONNECTION_INTERVAL
-        kind = {str: "text/plain", bytes: "application/octet-stream"}.get(type(body))
+        kind = _CONTENT_TYPES.get(type(body))
         reply = self.session.request(
             "GET" if body is None else "POST",
             url,
