@@ -7,10 +7,12 @@ a fixed one, scales them and the moment. The records' own depth is therefore hee
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from telesource.arrays import Array
 from telesource.isotropic.tensor.estimates import Solution
 from telesource.resampling import jackknife_covariance
-from telesource.synthetics.fitting.dip_slip import Damped, Guide, damp, is_weak
+from telesource.synthetics.fitting.dip_slip import CENTROID, Damped, Guide, damp, is_weak
 
 FITTED_DEPTH_ERROR = 5.0  # km, which the centroid inversion finds for shallow sources
 
@@ -48,4 +50,9 @@ def damped_tensor(
         depth_km += share * (depth.fitted - depth.assumed)
         tensor = tensor + depth.tensor_at(depth_km) - depth.tensor_at(depth.assumed)
         from_depth = (1 - share) * from_depth
-    return damp(tensor, others + from_depth, guide, scaling=from_depth), depth_km
+    damped = damp(tensor, others + from_depth, guide, scaling=from_depth)
+    if guide is not None and damped.target == CENTROID:
+        # That guide comes from the same records, so the two together know no more than it does.
+        lacking = np.maximum(guide.error**2 - damped.error**2, 0)
+        damped = damped._replace(covariance=damped.covariance + np.diag(lacking))
+    return damped, depth_km

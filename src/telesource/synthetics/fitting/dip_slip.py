@@ -25,7 +25,7 @@ GUIDE_AGREEMENT = 0.7  # least cosine between the other four elements of the two
 GUIDE_CONFLICT = 11.8  # χ² of two values that chance exceeds as rarely as three sigmas
 DRAWS = 2000
 
-NOT_DAMPED, TO_ZERO = "none", "zero"
+NOT_DAMPED, TO_ZERO, BODY_WAVES, CENTROID = "none", "zero", "bodywave", "centroid"
 
 
 class Guide(NamedTuple):
@@ -40,9 +40,9 @@ class Guide(NamedTuple):
         """The tensor in bodywave.nc, or else our own centroid's. A catalogue's is never a guide."""
         if bodywave is not None:
             tensor, error = bodywave["moment_tensor"], bodywave["moment_tensor_error"]
-            return cls(tensor.values, error.values, "bodywave")
+            return cls(tensor.values, error.values, BODY_WAVES)
         if cmt is not None and cmt.own:
-            return cls(cmt.tensor, np.array(cmt.moment_tensor_error), "centroid")
+            return cls(cmt.tensor, np.array(cmt.moment_tensor_error), CENTROID)
         return None
 
 
