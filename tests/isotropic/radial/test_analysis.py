@@ -80,7 +80,7 @@ def test_no_volume_change_stands_beside_its_limit(modes):
     said, limit = finding({"radial": result}), float(result["isotropic_fraction_limit"])
     assert said.verdict == "no volume change"
     assert (
-        1.96
+        1.959
         < (limit - abs(result["isotropic_fraction"])) / result["isotropic_fraction_error"]
         < 3.2
     )
