@@ -12,8 +12,8 @@ real        The verticals of Illapel 2015 and Bougainville 2017 with a copy of t
             the archive's files, as large and as early as in those two families. The truth is the
             result without the copy. Needs ../shared.
 catalog     The share of Global CMT's events above 2e18 N m that their neighbours would cost a
-            result. A random sample of those with a large neighbour is simulated with and
-            without its neighbours. Needs ../shared.
+            result. They are sorted by the size of their largest neighbour, and `trials` of each
+            class are simulated with and without their neighbours. Needs ../shared.
 """
 
 import sys
@@ -21,6 +21,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 from functools import cache, partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -50,14 +51,16 @@ from telesource.errors import NoResult
 from telesource.files import cache_folder
 from telesource.geometry import KM_PER_DEGREE, destination, distance_azimuth
 from telesource.precursor.analysis import Analysis
+from telesource.precursor.obstacles import too_little_data
 from telesource.precursor.point_source import PointSource
 from telesource.precursor.settings import PrecursorSettings
 from telesource.precursor.spectra import measure_spectra
 from telesource.precursor.spectra_settings import SpectraSettings
+from telesource.precursor.stack import stack_spectra
 from telesource.records.band import LONG
 from telesource.records.before_p import prepare_before_p
 from telesource.records.holdings import Holdings
-from telesource.records.interference import find_intruders
+from telesource.records.interference import DECAY_TIME, find_intruders
 from telesource.records.prepare import prepare_records
 from telesource.records.settings import PrepareSettings
 from telesource.records.simulated import SimulatedChannel, write_archive
@@ -73,6 +76,8 @@ from telesource.units import HOUR
 ORIGIN = datetime(2020, 1, 1, 12, 0, 7)
 STATIONS = 30
 LEAST_MOMENT = 2e18  # N m
+LARGE = PrepareSettings().interference
+STRATA = (LARGE, 1, 10, 100, np.inf)  # the largest neighbour's decayed moment over the event's
 MARGIN = 2000.0  # s of signal beyond either end of the records, for the filters
 Outcome = dict[str, Any]
 
@@ -191,9 +196,15 @@ def true_motion(modes: Modes, quake: Quake, stations: xr.Dataset, elapsed: Array
 
 
 def write_sequence(
-    folder: Path, modes: Modes, quakes: Sequence[Quake], seed: int, start: float, count: int
+    folder: Path,
+    modes: Modes,
+    quakes: Sequence[Quake],
+    seed: int,
+    start: float,
+    count: int,
+    letters: str = "ZT",
 ) -> None:
-    """An archive of the first quake's verticals and transverses, from `start` s to 6 h."""
+    """An archive of the first quake's components Z or T, from `start` s to 6 h."""
     rng, event = np.random.default_rng(seed), quakes[0].true
     latitude, longitude = random_stations(rng, count, event.latitude, event.longitude)
     stations = xr.Dataset(
@@ -207,7 +218,8 @@ def write_sequence(
     back = np.radians(distance_azimuth(event.latitude, event.longitude, latitude, longitude)[2])
     across = north * np.sin(back)[:, None] - east * np.cos(back)[:, None]
     kept = (elapsed >= start) & (elapsed <= 6 * HOUR)
-    for letter, motion in (("Z", up), ("T", across)):
+    for letter in letters:
+        motion = up if letter == "Z" else across
         levels = station_levels(rng, count, letter != "Z")
         noisy = motion + ambient_noise(rng, levels, len(elapsed), LONG.interval)
         channels = (
@@ -218,12 +230,17 @@ def write_sequence(
 
 
 def prepared_sequence(
-    modes: Modes, quakes: Sequence[Quake], seed: int, start: float, count: int = STATIONS
+    modes: Modes,
+    quakes: Sequence[Quake],
+    seed: int,
+    start: float,
+    count: int = STATIONS,
+    letters: str = "ZT",
 ) -> tuple[xr.Dataset, pd.DataFrame]:
     """The first quake's prepared records, and the catalogue of them all."""
     catalog = catalog_of([quake.listed for quake in quakes])
     with tempfile.TemporaryDirectory() as folder:
-        write_sequence(Path(folder), modes, quakes, seed, start, count)
+        write_sequence(Path(folder), modes, quakes, seed, start, count, letters)
         holdings = Holdings.of_folder(folder)
         return prepare_records(holdings, quakes[0].listed, "long", catalog=catalog), catalog
 
@@ -318,36 +335,52 @@ def real_trial(seed: int) -> Outcome:
     return {"event": name, "delay": delay, "ratio": round(ratio, 3)} | found
 
 
-def catalog_trials(trials: int, first_seed: int) -> None:
+def has_spectra(quakes: Sequence[Quake], seed: int) -> bool:
+    """Whether the first quake's simulated records give spectra that suffice for a verdict."""
+    modes, event = prem_modes(), quakes[0].listed
+    try:
+        records, catalog = prepared_sequence(modes, quakes, seed, -6 * HOUR, letters="Z")
+        cleaned = clean_records(records, event, catalog, Earth(modes))
+        source = PointSource.of(event.require_cmt(), modes)
+        spectra = measure_spectra(cleaned, source, SpectraSettings())
+    except NoResult:
+        return False
+    return not too_little_data(spectra, stack_spectra(spectra), PrecursorSettings())
+
+
+def is_lost(table: pd.DataFrame, row: int) -> bool:
+    """Whether a catalogue's event has spectra when simulated alone, and none among its others."""
+    rng = np.random.default_rng(row)
+    event = event_from_record(table.loc[row]).model_copy(update={"simulated": True})
+    others = find_intruders(event, nearby(table, event.time), LONG, 6 * HOUR, LARGE)
+    quakes = [Quake(event, event, row)]
+    for number, other in enumerate(sorted(others, key=lambda each: -each.size)[:12], 1):
+        true = event_from_record(table[table["name"] == other.name].iloc[0])
+        apart = distance_azimuth(true.latitude, true.longitude, event.latitude, event.longitude)[0]
+        quakes.append(Quake(true, misreported(rng, true), row + number * int(apart > 2)))
+    return not has_spectra(quakes, row) and has_spectra(quakes[:1], row)
+
+
+def catalog_trials(trials: int, seed: int) -> None:
     """Print the share of Global CMT's large events that would be refused for their neighbours."""
     table = read_ndk(SHARED / "catalogs" / "gcmt_1976-2023.ndk.gz")
-    large = table[table["scalar_moment"] >= LEAST_MOMENT]
-    tolerance, crowded = PrepareSettings().interference, []
-    for _, row in large.iterrows():
-        event = event_from_record(row).model_copy(update={"simulated": True})
-        others = find_intruders(event, nearby(table, event.time), LONG, 6 * HOUR, tolerance)
-        if any(other.size >= tolerance for other in others):
-            crowded.append((event, others))
-    print(f"{len(crowded)} of {len(large)} events have a large neighbour", flush=True)
-    by_name, lost = table.set_index("name", drop=False), []
-    for index in np.random.default_rng(0).permutation(len(crowded))[first_seed:][:trials]:
-        (event, others), rng = crowded[index], np.random.default_rng(index)
-        quakes = [Quake(event, event, index)]
-        for number, other in enumerate(sorted(others, key=lambda each: -each.size)[:12], 1):
-            true = event_from_record(by_name.loc[other.name])
-            apart = distance_azimuth(true.latitude, true.longitude, event.latitude, event.longitude)
-            quakes.append(Quake(true, misreported(rng, true), index + number * int(apart[0] > 2)))
-        found = simulated_outcome(prem_modes(), quakes, index, -6 * HOUR)
-        refused = found["verdict"] == "refused"
-        if refused:
-            found["alone"] = simulated_outcome(prem_modes(), quakes[:1], index, -6 * HOUR)[
-                "verdict"
-            ]
-        lost.append(refused and found["alone"] != "refused")
-        print(event.id, f"{max(other.size for other in others):.2f}", found, flush=True)
-    part, share = len(crowded) / len(large), np.mean(lost)
-    error = part * np.sqrt(share * (1 - share) / len(lost))
-    print(f"{sum(lost)} of {len(lost)} lost: {part * share:.1%} ± {error:.1%} of all events")
+    time, moment = (table["time"] - ORIGIN).dt.total_seconds(), table["scalar_moment"]
+    sizes = {}
+    for row in table.index[moment >= LEAST_MOMENT]:
+        delay = time.to_numpy() - time[row]
+        near = (delay > -30 * 24 * HOUR) & (delay < 6 * HOUR) & (table.index != row)
+        decayed = moment.to_numpy()[near] * np.exp(np.minimum(delay[near], 0) / DECAY_TIME["long"])
+        sizes[row] = decayed.max(initial=0) / moment[row]
+    largest, share, variance = pd.Series(sizes), 0.0, 0.0
+    for low, high in pairwise(STRATA):
+        rows = largest.index[(largest >= low) & (largest < high)]
+        sample = np.random.default_rng(seed).permutation(rows)[:trials]
+        lost, part = sum(is_lost(table, int(row)) for row in sample), len(rows) / len(largest)
+        print(f"{low:g} to {high:g} times: {part:.1%}; {lost} of {len(sample)} lost", flush=True)
+        doubt = (lost + 0.5) / (len(sample) + 1)  # no error of zero where none or all are lost
+        share += part * lost / len(sample)
+        variance += part**2 * doubt * (1 - doubt) / len(sample)
+    print(f"{share:.1%} ± {np.sqrt(variance):.1%} of {len(largest)} events")
 
 
 def main(family: str, trials: int = 100, first_seed: int = 0) -> None:
@@ -361,7 +394,7 @@ def main(family: str, trials: int = 100, first_seed: int = 0) -> None:
     for seed in range(first_seed, first_seed + trials):
         rows.append(real_trial(seed) if family == "real" else simulated_trial(family, seed))
         print(seed, rows[-1], flush=True)
-    table = pd.DataFrame(rows)
+    table = pd.DataFrame(rows, columns=["verdict", "total_moment", "centroid_shift"])
     print(table["verdict"].value_counts().to_dict())
     for name in ("total_moment", "centroid_shift"):
         misses = table[name].dropna().abs()

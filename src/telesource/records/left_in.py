@@ -22,7 +22,7 @@ def butterworth(
     s = i f and corners f₁ and f₂ (all in Hz), x is s/f₂ for a low-pass, f₁/s for a high-pass, and
     (s² + f₁f₂) / (s (f₂ - f₁)) for a band-pass, as SAC, SciPy and ObsPy design it.
     """
-    s = 1j * frequency
+    s: Complex = np.asarray(1j * frequency)
     if highpass and lowpass:
         above, below = s**2 + highpass * lowpass, s * (lowpass - highpass)
     elif highpass:

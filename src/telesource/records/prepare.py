@@ -18,6 +18,7 @@ from telesource.records.held_band import acceleration_spectrum, find_held_band, 
 from telesource.records.holdings import Holdings
 from telesource.records.interference import UNCLEANED, Intruder, find_intruders, until_intrusion
 from telesource.records.left_in import pass_band
+from telesource.records.metadata import is_listed
 from telesource.records.motion import check_cover, ground_motion, needed_span, unbroken
 from telesource.records.rejection import Rejection, commonest_reason
 from telesource.records.rotation import rotate
@@ -144,6 +145,8 @@ def _recorded_channel(task: _Task, code: Code) -> Channel:
         counts = _usable_counts(task, code, channel)
         instrument = instrument_of(task.archive, code, task.event, counts)
         counts = replace(counts, notes=instrument.notes + counts.notes)
+        if instrument.flipped and is_listed(code, task.settings.reverse):  # one flip, not two
+            counts = replace(counts, samples=-counts.samples)
         arrivals = [channel.p_time, channel.s_time]
         motion = ground_motion(counts, instrument.response, task.band, arrivals)
     except Rejection as rejection:

@@ -180,7 +180,8 @@ def _reject(
         ]
     )
     typical = min(float(np.median(shares[-1].sum(axis=0))), 1.0)
-    spoilt = (shares[:-1].sum(axis=1) > SPOILT).all(axis=0) | (typical > ALL_SPOILT)
+    octaves = shares[:-1].sum(axis=1)
+    spoilt = (octaves > SPOILT).all(axis=0) | (np.median(octaves, axis=1) > ALL_SPOILT).all()
     reasons = [
         f"drowned by {intruders[index]}, even after its subtraction" if bad else ""
         for bad, index in zip(spoilt, shares[-1].argmax(axis=0), strict=True)
