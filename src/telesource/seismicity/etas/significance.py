@@ -26,9 +26,9 @@ from telesource.seismicity.sequences import (
 from telesource.seismicity.settings import StudySettings
 
 LEVEL = 0.05
-STAND_IN_LEVEL = LEVEL / 2
+STAND_IN_LEVEL = 0.035
 """The stand-ins' chances are estimates, from clustered events: among swarms a p of 5% comes 7% of
-the time. An excess must hold at half the level."""
+the time. This level brings that back to 5% or less."""
 LEAST_POWER = 0.5
 """A test that would more likely miss an excess than see it cannot call foreshocks ordinary."""
 LEAST_PRECEDED = 2
