@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from telesource.arrays import Array, Complex, Mask
+from telesource.arrays import Array, Complex, Indices, Mask
 from telesource.centroid.least_squares import inverse, normal_matrices, normal_vectors, solve
 from telesource.centroid.problem import DIP_SLIP, DURATION, Problem
 from telesource.centroid.refine import Fit, expectation
@@ -57,7 +57,7 @@ def covariances(problem: Problem, fit: Fit) -> dict[str, Array]:
         left = normal_matrices(derivatives, weights * chosen)
         return left.sum(axis=0), normal_vectors(derivatives, weights * chosen, residual).sum(axis=0)
 
-    def by_groups(labels: Array) -> Array:
+    def by_groups(labels: Indices) -> Array:
         present = np.unique(np.broadcast_to(labels, weights.shape)[weights > 0])
         groups = [of_cells(labels == label) for label in present]
         return jackknife(groups) if len(groups) > 1 else np.zeros_like(matrix)

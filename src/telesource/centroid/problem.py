@@ -166,7 +166,7 @@ def linearise(problem: Problem, trial: Trial) -> Linearised:
 
 def coefficients(tensor: Array) -> Array:
     """A deviatoric tensor as weights of the five tensors of `DEVIATORIC_BASIS`."""
-    return np.linalg.lstsq(DEVIATORIC_BASIS.T, tensor, rcond=None)[0]
+    return np.asarray(np.linalg.lstsq(DEVIATORIC_BASIS.T, tensor, rcond=None)[0], float)
 
 
 def depth_step(depth_km: float) -> float:

@@ -123,9 +123,10 @@ def _longest_dive(trial: Trial) -> float:
 
 def _length(step: Array, trial: Trial) -> float:
     """The size of a step, over the longest that the linearisation bears."""
-    return max(
+    lengths = [
         np.hypot(step[NORTH], step[EAST]) / LONGEST_MOVE,
         abs(step[TIME]) / LONGEST_DELAY,
         abs(step[DEPTH]) / _longest_dive(trial),
         np.linalg.norm(step[TENSOR]) / (2 * scalar_moment(trial.tensor)),
-    )
+    ]
+    return float(np.max(lengths))

@@ -47,7 +47,7 @@ def source_table(source: Trial, damped: Damped, problem: Problem) -> xr.Dataset:
         "depth_at_limit": (at_limit, "1", "whether the depth is the least or greatest allowed"),
     }
     for name, row in measured.items():
-        scalars |= error_entries(name, *row)  # type: ignore[arg-type]
+        scalars |= error_entries(name, *row)
     return xr.Dataset(mechanism_variables(damped) | variables(scalars, ()))
 
 
@@ -80,7 +80,7 @@ def fit_table(table: pd.DataFrame, problem: Problem, fit: Fit) -> xr.Dataset:
 
     shown = shown_records(problem.channels)
     pair = np.array([problem.observed, synthetic])[:, shown]
-    observed, computed = np.float32(cells.traces(pair * np.sqrt(weights[shown])))
+    observed, computed = cells.traces(pair * np.sqrt(weights[shown])).astype(np.float32)
     kinds, traces = ("wave", "frequency"), ("record", "record_elapsed")
     columns = {
         "wave": ("wave", WAVES, "1", "part of the records"),

@@ -63,7 +63,7 @@ def weigh(problem: Problem, synthetic: Complex, shift: float) -> Weights:
         return (values * live) @ cells.in_band / np.maximum(live @ cells.in_band, 1)
 
     def by_kind(values: Array) -> Array:
-        return np.bincount(kind[live], values[live], shape[0] * shape[1])
+        return np.bincount(kind[live], values[live], shape[0] * shape[1]).astype(float)
 
     def smoothed(values: Array) -> Array:
         bands = [values[:, cells.band == index] for index in range(shape[1])]

@@ -37,7 +37,7 @@ def unlike_a_source(total: Normal, found: Estimate, frequency: Array, cmt: CmtSo
     if abs(static.delay) <= SHIFTED:
         return ""
     usual = typical_duration(float(scalar_moment(static.tensor)))
-    duration = np.sqrt(max(static.duration_squared, usual**2))
+    duration = np.sqrt(max(float(static.duration_squared), usual**2))
     return impossible_timing(cmt.centroid_shift + float(static.delay), duration)
 
 

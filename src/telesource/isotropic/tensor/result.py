@@ -62,9 +62,8 @@ def source_table(
     truth = solutions["deviatoric"].best.static.tensor
     tensors = np.array([x.best.static.tensor for x in solutions.values()])
     scatter = np.array([jackknife_covariance(x.left_out.static.tensor) for x in solutions.values()])
-    model = np.sqrt(
-        [sum(map(np.diag, model_covariances(x, truth).values())) for x in solutions.values()]
-    )
+    by_cause = np.array([list(model_covariances(x, truth).values()) for x in solutions.values()])
+    model = np.sqrt(np.einsum("kcii->ki", by_cause))
     errors = np.sqrt(np.einsum("kii->ki", scatter) + model**2)
     kind = "full" if test["isotropic_significant"] else "deviatoric"
     row, both = list(solutions).index(kind), ("inversion", "element")

@@ -66,7 +66,7 @@ def fit_slow_part(
 
     def parts(estimate: Estimate) -> tuple[Array, Complex]:
         """b (..., onset), and the fitted spectrum (..., onset, band)."""
-        observed = isotropic_moment(estimate.bands)[..., None, :]
+        observed = np.asarray(isotropic_moment(estimate.bands), complex)[..., None, :]
         main = estimate.static.shape(frequency)[..., None, :]
         distinct = slow - main * product(main, slow) / product(main, main)
         a = product(main, observed) / product(main, main)
