@@ -93,7 +93,7 @@ class Quake(NamedTuple):
 def draw_event(rng: np.random.Generator, name: str, delay: float, moment: float) -> Event:
     """An ordinary earthquake anywhere, `delay` s after ORIGIN: strike-slip, or a thrust."""
     dip, rake = rng.choice([(85, 0), (25, 90)]) + rng.normal(0, [3, 10])
-    place = {
+    place: dict[str, Any] = {
         "latitude": rng.uniform(-60, 60),
         "longitude": rng.uniform(-180, 180),
         "depth_km": rng.uniform(16, 50),
@@ -182,8 +182,10 @@ def true_motion(modes: Modes, quake: Quake, stations: xr.Dataset, elapsed: Array
     size = fft.next_fast_len(len(elapsed) + 100, real=True)
     frequency = fft.rfftfreq(size, LONG.interval)
     half = cmt.half_duration
-    gain = errors.gain(frequency)[:, [0, 0, 1]]
-    gain = gain * pulse_spectrum([Pulse(1, max(cmt.centroid_shift - half, 0), 2 * half)], frequency)
+    focusing = errors.gain(frequency)[:, [0, 0, 1]]
+    gain = focusing * pulse_spectrum(
+        [Pulse(1, max(cmt.centroid_shift - half, 0), 2 * half)], frequency
+    )
     shaped = fft.irfft(fft.rfft(soften_onset(step, elapsed), size) * gain, size)
     up, away, across = shaped[..., : len(elapsed)].swapaxes(0, 1)
     back = np.radians(np.asarray(receivers.back_azimuth))[:, None]
@@ -211,10 +213,11 @@ def write_sequence(
         {"station_latitude": ("channel", latitude), "station_longitude": ("channel", longitude)}
     )
     elapsed = np.arange(start - MARGIN, 6 * HOUR + MARGIN, LONG.interval)
-    up, north, east = sum(
+    motions = [
         true_motion(modes, each, stations, elapsed - (each.true.time - event.time).total_seconds())
         for each in quakes
-    ).swapaxes(0, 1)
+    ]
+    up, north, east = np.sum(motions, axis=0).swapaxes(0, 1)
     back = np.radians(distance_azimuth(event.latitude, event.longitude, latitude, longitude)[2])
     across = north * np.sin(back)[:, None] - east * np.cos(back)[:, None]
     kept = (elapsed >= start) & (elapsed <= 6 * HOUR)
@@ -402,4 +405,4 @@ def main(family: str, trials: int = 100, first_seed: int = 0) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:2] or [""], *map(int, sys.argv[2:]))
+    main("".join(sys.argv[1:2]), *map(int, sys.argv[2:]))
