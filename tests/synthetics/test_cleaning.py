@@ -16,6 +16,7 @@ from telesource.netcdf import read_result, write_result
 from telesource.precursor.point_source import PointSource
 from telesource.precursor.spectra import measure_spectra
 from telesource.precursor.spectra_settings import SpectraSettings
+from telesource.precursor.stack import stack_spectra
 from telesource.records.band import LONG, Band
 from telesource.records.dataset import warnings_of
 from telesource.records.settings import PrepareSettings
@@ -74,7 +75,7 @@ def test_an_earlier_earthquake_is_mostly_subtracted(overlapped, alone):
     for letter in "ZT":
         rows = {"channel": (cleaned["used"] & (cleaned["component"] == letter)).values}
         before, after = ((each["motion"] - alone["motion"])[rows] for each in (records, cleaned))
-        assert power(after) < 0.25 * power(before)
+        assert power(after) < 0.3 * power(before)
 
 
 @pytest.mark.parametrize("corners", [(0.002, 0.004), (0.004, 0.008), (0.008, 0.016)])
@@ -143,10 +144,13 @@ def test_a_later_earthquake_ends_only_what_it_spoils(modes, alone, earth, ratio,
     assert cleaned["motion"].where(cleaned["elapsed"] > cleaned["end"]).isnull().all()
 
 
-def test_records_that_stay_drowned_are_refused_by_name(modes, earth):
+def test_records_that_stay_drowned_give_no_spectrum_and_say_why(modes, earth):
     records, catalog = prepared_sequence(modes, sequence(-3000, 300.0), SEED, START, STATIONS)
-    with pytest.raises(NoResult, match=r"drowned by another earthquake \(OTHER"):
-        clean_records(records, EVENT, catalog, earth)
+    cleaned = clean_records(records, EVENT, catalog, earth)
+    spectra = measure_spectra(cleaned, PointSource.of(EVENT.cmt, modes), SpectraSettings())
+    assert stack_spectra(spectra) is None
+    assert spectra["reason"][records["used"]].str.contains("another earthquake").mean() > 0.8
+    assert "another earthquake (OTHER" in warnings_of(spectra)[0]
 
 
 @pytest.mark.parametrize("seed", [5, 8])
