@@ -158,7 +158,6 @@ def describe(analysis: Analysis, records: xr.Dataset, before_p: xr.Dataset) -> s
         f"{result['verdict'].item()} ({result['detected_by'].item()}{result['removed_by'].item()})",
         ", ".join(f"{chance:.1g}" for chance in chances),
         ", ".join(f"{100 * share:.3g}" for share in result["hidden_share"].values),
-        f"{100 * float(result.get('least_onset_moment', np.nan)) / moment:.2g}",
         pair("total_moment", moment, 2),
         pair("centroid_shift"),
         pair("duration", digits=0),
@@ -176,7 +175,7 @@ def main() -> None:
     study = real_study(options.shared)
     print(
         "| Case | Verdict | p: onset, spectra, paper | Limits at 50, 100, 200, 400 s (%) "
-        "| Least before P (%) | Moment / CMT | Δt₁ | τc | Depth |\n" + "|---" * 9 + "|"
+        "| Moment / CMT | Δt₁ | τc | Depth |\n" + "|---" * 8 + "|"
     )
     for name in UNTOUCHED if options.cases in (None, "untouched") else ():
         print(f"| {name} | {describe(*study.prepare(name))} |", flush=True)

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from benchmarks.left_in import changed_spectra, precursor, precursor_gain, stack_change
-from benchmarks.real_archives import real_event
-from benchmarks.sequences import add_copy, catalog_with_copy
+from benchmarks.real_archives import changed_archive, real_event
+from benchmarks.sequences import add_copy, catalog_with_copy, judge
 from telesource.catalog.cmt_table import nearby
 from telesource.catalog.ndk import read_ndk
 from telesource.earth.paths.corrections import correct_paths
@@ -121,6 +121,15 @@ def test_a_copy_of_illapel_an_hour_earlier_changes_nothing_beyond_errors(earth):
     assert abs(raw.values - true.values)[0].max() > 0.1
     assert (abs(found.values - true.values) < 2.5 * found.errors).all()
     assert found.errors[0].max() < 0.12
+
+
+def test_a_foreshock_whose_s_waves_precede_p_is_no_precursor(earth):
+    name, size = "illapel-2015", {"delay": -680, "ratio": 0.1}
+    event = real_event(name)
+    with changed_archive(name, partial(add_copy, **size)) as folder:
+        result = judge(folder, event, catalog_with_copy(event, **size), earth)
+    assert result["verdict"] in ("ordinary", "not robust")
+    assert result["centroid_shift"] == pytest.approx(event.cmt.centroid_shift, abs=6)
 
 
 def test_half_the_moment_before_the_origin_survives_screening_and_unwrapping(earth):

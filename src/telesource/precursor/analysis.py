@@ -47,5 +47,7 @@ class Analysis:
         except NoResult as outcome:
             return outcome.status
         if disturbance_before_p(spectra) and spectra["other_delay"].max() > -DISPERSED:
-            return replace(onset, cannot_detect=onset.cannot_detect or "another earthquake")
+            # The spectra have had it subtracted, so its start must not become their origin.
+            why = onset.cannot_detect or "another earthquake"
+            return replace(onset, cannot_detect=why, early_start=float("nan"))
         return onset

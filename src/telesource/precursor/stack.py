@@ -49,6 +49,8 @@ class Stack(NamedTuple):
     noise_error: Array
     weight: Array
     """Reduction for clusters and for outliers, from 1 down to 0."""
+    others: Array
+    """The part of the spectrum's covariance that other earthquakes give all stations alike."""
 
     @property
     def shares(self) -> Array:
@@ -80,12 +82,11 @@ def stack_spectra(spectra: xr.Dataset, estimate: str = "spheroidal") -> Stack | 
     weight = weight * (np.abs(values - centre) < OUTLIER_LIMIT * error)
     sectors = _sectors(chosen["site"].values, chosen["azimuth"].values)
     centre, covariance = _jackknife(values, weight, error, centre, sectors)
-    covariance = covariance + others_covariance(frequency, chosen[prefix + "shared_error"].values)
+    others = others_covariance(frequency, chosen[prefix + "shared_error"].values)
     weight = weight * _huber((values - centre) / error)
-    spectrum = Spectrum(frequency, np.where(known, centre, np.nan), covariance)
-    return Stack(
-        spectrum, stations, rows, np.broadcast_to(usable, values.shape), values, path, noise, weight
-    )
+    spectrum = Spectrum(frequency, np.where(known, centre, np.nan), covariance + others)
+    usable = np.broadcast_to(usable, values.shape)
+    return Stack(spectrum, stations, rows, usable, values, path, noise, weight, others)
 
 
 def count_stations(site: NDArray[np.str_], usable: Mask) -> NDArray[np.int_]:

@@ -158,6 +158,7 @@ class _Problem:
         )
         # Half of the shared variance is common to both waves, so their comparison cannot see it.
         self.unseen = shared / 2 + origin_covariance(frequency, prior.origin_error)
+        self.unseen += stacks[0].others
         roots = [_shared_root(stack, settings) for stack in stacks]
         vague = np.diag(VAGUE * phase_scale(frequency).ravel())
         # From unknowns of unit prior variance to the spectrum that each kind of wave sees.

@@ -10,26 +10,16 @@ from telesource.precursor.onset.matched_filter import WINDOW
 # What is drawn if nothing is found.
 EXAMPLE = Precursor("bell", 100.0)
 SHOWN_CHANCE = 0.05
-# The records show mostly a precursor's sharpest part, which shapes of very different moment share.
-# Those count as rivals whose score is at least this part of the best.
-RIVAL_SCORE = 0.7
 
 
 def onset_variables(onset: Onset) -> Variables:
     """Every precursor's moment, the best one, the stack, and the short periods."""
     fit, best = onset.tested, onset.tested.best
     moment, error = fit.scores.moment, fit.scores.error
-    rivals = moment / error >= min(RIVAL_SCORE * (moment / error)[best], (moment / error)[best])
-    least = max((moment - 2 * error)[rivals].min(), 0.0)
     found = {
         "p_onset": (fit.chance, "1", "p-value of noise alone before P"),
         "onset_shape": (FAMILY[best].shape, "1", "shape of the precursor that fits best"),
         "onset_duration": (FAMILY[best].duration, "s", "how long before the origin it begins"),
-        "least_onset_moment": (
-            least,
-            "N m",
-            "least moment of the precursors that fit nearly as well",
-        ),
         "onset_stations": (np.int32(onset.stations), "1", "stations used before P"),
         "onset_cannot_detect": (onset.cannot_detect, "1", "what could mimic a precursor before P"),
         "early_start": (onset.early_start, "s", "start of ordinary slip before the origin time"),

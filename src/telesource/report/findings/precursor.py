@@ -75,11 +75,7 @@ def _limit(result: xr.Dataset) -> str:
     if (shares := hidden_shares(result)) is None:
         return ""
     if result["verdict"] == PRECURSOR:
-        most = min(float(shares.max()), 1.0)
-        least = float(result.get("least_onset_moment", 0.0) / result["catalog_moment"])
-        if "onset" in _text(result, "detected_by") and 0 < least < most:
-            return f"{least / PERCENT:.2g}% to {_percent(most)} of the moment"
-        return f"up to {_percent(most)} of the moment"
+        return f"up to about {_percent(min(float(shares.max()), 1.0))} of the moment"
     quoted = shares.sel(precursor_duration=slice(LONGEST_QUOTED))
     worst = np.maximum.accumulate(quoted.values)
     lengths = quoted["precursor_duration"].values[worst < MOST_HIDDEN]
