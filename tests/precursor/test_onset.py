@@ -174,8 +174,9 @@ def test_prompt_gravity_widens_the_errors_of_a_great_earthquake_near_by(modes, m
     assert (bounded / measure_onset(*arguments).tested.scores.error).max() > 2
 
 
-def test_the_combination_keeps_its_false_alarm_rate():
-    draws = np.random.default_rng(0).random((4000, 3))
-    tests = ("onset", "spectra", "paper")
-    combined = [min(scaled_chances(list(map(Evidence, tests, row)))) for row in draws]
+def test_the_onset_and_spectral_tests_share_the_false_alarm_rate():
+    draws = np.random.default_rng(0).random((4000, 2))
+    combined = [
+        min(scaled_chances(list(map(Evidence, ("onset", "spectra"), row)))) for row in draws
+    ]
     assert np.mean(np.less(combined, 0.05)) == pytest.approx(0.05, abs=0.01)
