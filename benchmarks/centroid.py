@@ -78,7 +78,7 @@ def trial(seed: int) -> dict:
     scenario = DeepScenario(stations=int(rng.integers(8, 21)), days=0, seed=seed)
     north, east = rng.normal(0, 40 / KM_PER_DEGREE, 2)
     wrong = {"latitude": north, "longitude": east, "depth_km": 33.0}
-    row = {"kind": "deeper" if seed % 2 else "shallow"}
+    row: dict[str, str | float] = {"kind": "deeper" if seed % 2 else "shallow"}
     try:
         records = simulated_records(event, modes, scenario)
         found = invert_centroid(
@@ -88,11 +88,11 @@ def trial(seed: int) -> dict:
         print(seed, outcome.status, file=sys.stderr)
         return row
     misses = {
-        "magnitude": found["magnitude"] - event.cmt.magnitude,
+        "magnitude": found["magnitude"] - event.require_cmt().magnitude,
         "mechanism": found["kagan_angle"],
         "position": found["catalog_distance"],
         "centroid_depth": found["centroid_depth"] - depth,
-        "centroid_shift": found["centroid_shift"] - event.cmt.centroid_shift,
+        "centroid_shift": found["centroid_shift"] - event.require_cmt().centroid_shift,
     }
     for name, miss in misses.items():
         row |= {name: abs(float(miss)), f"{name}_error": float(found[f"{name}_error"])}
@@ -128,7 +128,7 @@ def real(shared: Path, folder: Path) -> pd.DataFrame:
     (folder / "study.yaml").write_text(yaml.safe_dump(config))
     names = ("centroid", "tensor", "precursor")
     targets = [f"out/events/{event}/{name}.nc" for event in REAL for name in names]
-    options = ["--snakefile", Path(__file__).parents[1] / "Snakefile", "--cores", "1"]
+    options = ["--snakefile", str(Path(__file__).parents[1] / "Snakefile"), "--cores", "1"]
     command = [sys.executable, "-m", "snakemake", *targets, *options, "--configfile", "study.yaml"]
     subprocess.run(command, cwd=folder, check=True, stdout=sys.stderr)
 
@@ -137,7 +137,8 @@ def real(shared: Path, folder: Path) -> pd.DataFrame:
         ours, tensor, precursor = (
             read_result(folder / f"out/events/{event.id}/{name}.nc") for name in names
         )
-        cmt, place = event.cmt, (float(ours[f"centroid_{x}"]) for x in ("latitude", "longitude"))
+        cmt = event.require_cmt()
+        place = (float(ours[f"centroid_{x}"]) for x in ("latitude", "longitude"))
         rows[event.id] = {
             "stations": int(ours["stations"]),
             "km apart": KM_PER_DEGREE * distance_azimuth(cmt.latitude, cmt.longitude, *place)[0],

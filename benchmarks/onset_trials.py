@@ -1,6 +1,6 @@
 """The onset test's false alarms on simulated earthquakes in real noise.
 
-    python -m benchmarks.onset_trials [TRIALS] [--shared DIR]
+    python -m benchmarks.onset_trials [TRIALS]
 
 The earthquakes are those of `calibrate`, with its foreshocks, late origin times and slow
 digitisers, enlarged up to 100 times. Each station gets noise that a real one recorded before P.
@@ -8,14 +8,11 @@ digitisers, enlarged up to 100 times. Each station gets noise that a real one re
 
 import argparse
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 
+from benchmarks.real_archives import SHARED, prem_modes, real_event
 from telesource.arrays import Array
-from telesource.catalog.ndk import event_from_record, read_ndk
-from telesource.earth.modes.cache import cached_modes
-from telesource.earth.modes.model import prem
 from telesource.earth.travel_times.table import TravelTimes
 from telesource.earth.travel_times.tabulate import cached_table
 from telesource.errors import NoResult
@@ -36,12 +33,12 @@ CLEARANCE, SHORTEST = 15, 270  # s: before the real P, and of a stretch of noise
 LEVELS = (0.05 / MOST_TESTS, 0.05)
 
 
-def real_noise(shared: Path, times: TravelTimes) -> list[Array]:
+def real_noise(times: TravelTimes) -> list[Array]:
     """What each usable vertical recorded before P, from the start of its file."""
     stretches = []
     for name in NOISE_FROM:
-        folder = shared / "records" / name
-        event = event_from_record(read_ndk(folder / "event.ndk").iloc[0], name)
+        folder = SHARED / "records" / name
+        event = real_event(name)
         records = prepare_before_p(Holdings.of_folder(folder), event, PrepareSettings())
         records = records.isel(channel=records["reason"].values == "")
         places = records["station_latitude"].values, records["station_longitude"].values
@@ -63,13 +60,12 @@ def main() -> None:
     """Print the false alarms of each kind of trial."""
     parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
     parser.add_argument("trials", type=int, nargs="?", default=400)
-    parser.add_argument("--shared", type=Path, default=Path(__file__).parents[2] / "shared")
     options = parser.parse_args()
     modes, times = (
-        cached_modes(prem(), 0.02, cache_folder()),
+        prem_modes(),
         TravelTimes(cached_table(cache_folder())),
     )
-    noise, counts = real_noise(options.shared, times), Counter[tuple[str, object]]()
+    noise, counts = real_noise(times), Counter[tuple[str, object]]()
     for number in range(options.trials):
         rng = np.random.default_rng([11, number])
         trial, size = draw_trial(rng, False, CalibrationSettings()), 10 ** rng.uniform(0, 2)

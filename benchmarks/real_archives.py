@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import get_args
 
 import obspy
 
@@ -18,6 +19,7 @@ from telesource.earth.modes.modes import Modes
 from telesource.earth.paths.mantle import load_mantle
 from telesource.earth.paths.model import build_path_model
 from telesource.earth.paths.phase_maps import load_phase_maps
+from telesource.earth.settings import DataSetName
 from telesource.files import cache_folder
 from telesource.synthetics.cleaning.prediction import Earth
 
@@ -42,8 +44,9 @@ def prem_modes() -> Modes:
 @cache
 def real_earth() -> Earth:
     """The default corrections, from local files alone."""
-    names = ("s40rts", "crust1", "ma2014", "trampert1996")
-    store = EarthStore(SHARED / "earth", urls=dict.fromkeys(names, "no-such-folder"))
+    store = EarthStore(
+        SHARED / "earth", urls=dict.fromkeys(get_args(DataSetName), "no-such-folder")
+    )
     crust, mantle, maps = load_crust(store), load_mantle(store), load_phase_maps(store)
     model = build_path_model(prem_modes(), mantle=mantle, crust=crust, phase_maps=maps)
     return Earth(prem_modes(), model, crust)

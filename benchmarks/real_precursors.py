@@ -1,6 +1,6 @@
 """The precursor analysis on real records: untouched, and with precursors put into their files.
 
-    python -m benchmarks.real_precursors [untouched | injected | shapes] [--shared DIR]
+    python -m benchmarks.real_precursors [untouched | injected | shapes]
 
 Each raw trace is convolved with (1 - a) δ(t) + a g(t + Δt₁), where g is a unit pulse that ends at
 t = 0 and Δt₁ is the centroid time. A share a of the moment then comes before the origin, through
@@ -20,17 +20,10 @@ import pandas as pd
 import xarray as xr
 from scipy import signal
 
+from benchmarks.real_archives import SHARED, real_earth, real_event
 from telesource.arrays import Array
-from telesource.catalog.event import Event
-from telesource.catalog.ndk import event_from_record, read_ndk
-from telesource.earth.crust import load_crust
-from telesource.earth.data import EarthStore
-from telesource.earth.modes.cache import cached_modes
-from telesource.earth.modes.model import prem
+from telesource.catalog.ndk import read_ndk
 from telesource.earth.paths.corrections import correct_paths
-from telesource.earth.paths.mantle import load_mantle
-from telesource.earth.paths.model import build_path_model
-from telesource.earth.paths.phase_maps import load_phase_maps
 from telesource.earth.travel_times.table import TravelTimes
 from telesource.earth.travel_times.tabulate import cached_table
 from telesource.errors import NoResult
@@ -57,9 +50,7 @@ UNTOUCHED = (
     "okhotsk-2008",
     "illapel-3d",
 )
-UNITS = dict.fromkeys(("charlie-gibbs-2015", "chiapas-2017", "okhotsk-2008", "illapel-3d"), "m")
 FILTERS = {"chiapas-2017": [{"highpass": 0.002, "lowpass": 0.01, "poles": 4}]}
-LOCAL_ONLY = dict.fromkeys(("s40rts", "crust1", "ma2014", "trampert1996"), "no-such-folder")
 SHAPES: dict[str, Callable[[Array], Array]] = {
     "raised cosine": lambda x: np.sin(np.pi * x) ** 2,
     "triangle": lambda x: 1 - np.abs(2 * x - 1),
@@ -72,23 +63,17 @@ SHAPES: dict[str, Callable[[Array], Array]] = {
 class RealStudy:
     """The workflow's steps for the events of shared/records, with default settings."""
 
-    shared: Path
     earth: Earth
     times: TravelTimes
     catalog: pd.DataFrame | None = None
-
-    def event(self, name: str) -> Event:
-        """An event with its Global CMT solution."""
-        record = read_ndk(self.shared / "records" / name / "event.ndk").iloc[0]
-        return event_from_record(record, name).model_copy(update={"units": UNITS.get(name)})
 
     def prepare(
         self, name: str, folder: Path | None = None
     ) -> tuple[Analysis, xr.Dataset, xr.Dataset]:
         """The analysis, the long-period records and those before P; from `folder` if given."""
         event, holdings = (
-            self.event(name),
-            Holdings.of_folder(folder or self.shared / "records" / name),
+            real_event(name),
+            Holdings.of_folder(folder or SHARED / "records" / name),
         )
         settings = PrepareSettings.model_validate({"filters": FILTERS})
         prepared = prepare_records(holdings, event, "long", settings, self.catalog)
@@ -105,8 +90,8 @@ class RealStudy:
     def inject(self, name: str, folder: Path, share: float, length: float, shape: str) -> Path:
         """Write a copy of an event's archive with a precursor in every trace."""
         original, shift = (
-            self.shared / "records" / name,
-            self.event(name).require_cmt().centroid_shift,
+            SHARED / "records" / name,
+            real_event(name).require_cmt().centroid_shift,
         )
         (folder / "waveforms").mkdir(parents=True)
         (folder / "stations").symlink_to(original / "stations")
@@ -126,16 +111,10 @@ class RealStudy:
         return folder
 
 
-def real_study(shared: Path) -> RealStudy:
-    """The study with the Earth data and the Global CMT catalogue of `shared`."""
-    store = EarthStore(shared / "earth", urls=LOCAL_ONLY)
-    modes, crust = cached_modes(prem(), 0.02, cache_folder()), load_crust(store)
-    mantle, maps = load_mantle(store), load_phase_maps(store)
-    earth = Earth(
-        modes, build_path_model(modes, mantle=mantle, crust=crust, phase_maps=maps), crust
-    )
-    catalog = read_ndk(shared / "catalogs/gcmt_1976-2023.ndk.gz")
-    return RealStudy(shared, earth, TravelTimes(cached_table(cache_folder())), catalog)
+def real_study() -> RealStudy:
+    """The study with the Earth data and the Global CMT catalogue of ../shared."""
+    catalog = read_ndk(SHARED / "catalogs/gcmt_1976-2023.ndk.gz")
+    return RealStudy(real_earth(), TravelTimes(cached_table(cache_folder())), catalog)
 
 
 def describe(analysis: Analysis, records: xr.Dataset, before_p: xr.Dataset) -> str:
@@ -170,9 +149,8 @@ def main() -> None:
     """Print a Markdown table."""
     parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
     parser.add_argument("cases", choices=("untouched", "injected", "shapes"), nargs="?")
-    parser.add_argument("--shared", type=Path, default=Path(__file__).parents[2] / "shared")
     options = parser.parse_args()
-    study = real_study(options.shared)
+    study = real_study()
     print(
         "| Case | Verdict | p: onset, spectra, paper | Limits at 50, 100, 200, 400 s (%) "
         "| Moment / CMT | Δt₁ | τc | Depth |\n" + "|---" * 8 + "|"

@@ -9,9 +9,11 @@ as large as real ones, analysed at a centroid that is as far off as a catalogue'
 import sys
 import tempfile
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from benchmarks.radial import prem_modes
 from telesource.catalog import moment_tensor as mt
@@ -36,15 +38,13 @@ def random_event(rng: np.random.Generator, depth_km: float, magnitude: float) ->
     moment = float(mt.moment_from_magnitude(magnitude))
     dip = np.degrees(np.arccos(rng.random()))
     tensor = mt.double_couple(rng.uniform(0, 360), dip, rng.uniform(-180, 180), moment)
-    place, half = (
-        {"latitude": 0, "longitude": 0, "depth_km": depth_km},
-        typical_half_duration(moment),
-    )
-    cmt = CmtSolution(**place, moment_tensor=tensor, centroid_shift=half, half_duration=half)
+    place: dict[str, Any] = {"latitude": 0, "longitude": 0, "depth_km": depth_km}
+    half = typical_half_duration(moment)
+    cmt = CmtSolution(**place, moment_tensor=tuple(tensor), centroid_shift=half, half_duration=half)
     return Event(id="trial", time=datetime(2001, 1, 1, 0, 0, 1), **place, cmt=cmt, simulated=True)
 
 
-def simulated_records(event: Event, modes: Modes, scenario: DeepScenario):
+def simulated_records(event: Event, modes: Modes, scenario: DeepScenario) -> xr.Dataset:
     """The scenario's long-period records, through an archive and the preparation."""
     with tempfile.TemporaryDirectory() as folder:
         write_archive(folder, event.time, deep_channels(event, modes, None, scenario))
@@ -64,7 +64,9 @@ def trial(modes: Modes, seed: int) -> dict:
     )
     north, east = rng.normal(0, PLACE_ERROR / KM_PER_DEGREE, 2)
     depth = rng.normal(event.depth_km, DEPTH_ERROR)
-    listed = event.cmt.model_copy(update={"latitude": north, "longitude": east, "depth_km": depth})
+    listed = event.require_cmt().model_copy(
+        update={"latitude": north, "longitude": east, "depth_km": depth}
+    )
     row = {"true": scenario.slow_fraction, "onset": scenario.slow_start, "depth": event.depth_km}
     records, event = (
         simulated_records(event, modes, scenario),

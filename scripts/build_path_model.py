@@ -7,7 +7,6 @@ from telesource.study.job import Job
 
 with Job(snakemake) as job:
     modes = Modes.from_dataset(job.read("modes"))
-    models = {name: job.read_optional(name) for name in ("mantle", "crust", "phase_maps")}
+    mantle, crust, maps = map(job.read_optional, ("mantle", "crust", "phase_maps"))
     settings = job.settings(CorrectionSettings)
-    parts = {"elliptical": settings.ellipticity, "rotating": settings.rotation}
-    job.save(build_path_model(modes, **models, **parts))
+    job.save(build_path_model(modes, mantle, crust, maps, settings.ellipticity, settings.rotation))

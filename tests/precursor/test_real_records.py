@@ -9,6 +9,7 @@ import pytest
 import yaml
 from scipy import signal
 
+from benchmarks.real_archives import real_event
 from benchmarks.real_precursors import RealStudy
 from telesource.catalog.event_list import read_event_list
 from telesource.catalog.ndk import read_ndk
@@ -29,7 +30,7 @@ BOUGAINVILLE, ILLAPEL, CHARLIE_GIBBS = "bougainville-2017", "illapel-2015", "cha
 
 @pytest.fixture(scope="module")
 def study(shared, modes, path_model, crust):
-    return RealStudy(shared, Earth(modes, path_model, crust), p_times())
+    return RealStudy(Earth(modes, path_model, crust), p_times())
 
 
 @pytest.fixture(scope="module")
@@ -53,8 +54,8 @@ def measured(analysis, records):
 
 
 @pytest.mark.parametrize("name", [BOUGAINVILLE, ILLAPEL, CHARLIE_GIBBS])
-def test_ordinary_earthquakes_agree_with_global_cmt(study, results, name):
-    cmt, result = study.event(name).cmt, results(name)
+def test_ordinary_earthquakes_agree_with_global_cmt(results, name):
+    cmt, result = real_event(name).cmt, results(name)
     assert result["verdict"] == "ordinary" and np.isnan(result["early_start"])
     assert result["p_ordinary"] > 0.5
     for suffix in ("", "_robust"):
@@ -64,8 +65,8 @@ def test_ordinary_earthquakes_agree_with_global_cmt(study, results, name):
 
 
 @pytest.mark.parametrize("name", [BOUGAINVILLE, ILLAPEL])
-def test_audited_depths_agree_with_global_cmt(study, results, name):
-    assert abs(results(name)["audit_depth"] - study.event(name).cmt.depth_km) < 6
+def test_audited_depths_agree_with_global_cmt(results, name):
+    assert abs(results(name)["audit_depth"] - real_event(name).cmt.depth_km) < 6
 
 
 def test_the_audited_depth_of_charlie_gibbs_agrees_with_our_body_waves(results):
@@ -78,8 +79,8 @@ def test_the_records_before_p_rule_out_two_percent(results, name):
     assert results(name)["hidden_share"].sel(precursor_duration=100) < 0.02
 
 
-def test_specfems_earthquake_is_ordinary_and_its_depth_error_covers_the_truth(study, results):
-    result, truth = results("illapel-3d"), study.event("illapel-3d").cmt.depth_km
+def test_specfems_earthquake_is_ordinary_and_its_depth_error_covers_the_truth(results):
+    result, truth = results("illapel-3d"), real_event("illapel-3d").cmt.depth_km
     assert result["verdict"] == "ordinary"
     assert abs(result["audit_depth"] - truth) < 2 * result["audit_depth_error"]
 
