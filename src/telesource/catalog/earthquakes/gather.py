@@ -66,8 +66,15 @@ def _absent(source: CatalogSource) -> list[str]:
 def _tables(
     source: CatalogSource, downloads: Sequence[Path], cmt_table: pd.DataFrame | None
 ) -> list[pd.DataFrame]:
-    paths = [*map(Path, source.local_files()), *downloads]
+    """A table for each file. A service's pages are one table: they hold no two agencies' twins."""
+    urls = len(set(filter(is_url, source.files)))
+    paths = [*map(Path, source.local_files()), *downloads[:urls]]
     tables = [read_catalog(path, source) for path in paths]
+    pages = [read_catalog(path, source) for path in downloads[urls:]]
+    if filled := [page for page in pages if len(page)]:
+        joined = pd.concat(filled, ignore_index=True)
+        joined.attrs = {"notes": [note for page in pages for note in page.attrs.get("notes", ())]}
+        tables.append(joined)
     if source.cmt:
         if cmt_table is None:
             raise ValueError("a source with `cmt` needs the table of CMT solutions")
