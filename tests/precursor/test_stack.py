@@ -18,6 +18,7 @@ def spectra_of(log_amplitude, delay, azimuth, distance=90.0):
         "phase_delay": (dims, delay * ones),
         "usable": (dims, ones > 0),
         "noise_error": (dims, 0.001 * ones),
+        "shared_error": (dims, 0 * ones),
         "radiation": (dims, ones),
         "component": ("channel", ["Z"] * count),
         "site": ("channel", [f"{a:.3f}" for a in azimuth]),

@@ -116,5 +116,5 @@ def test_tohoku(shared, modes, catalog):
     told = finding({"radial": result})
     assert told.verdict == "volume change unresolved"
     assert "repeat each other" in told.answer
-    assert any("2S0 is coupled" in caveat for caveat in told.caveats)
+    assert any("2S0 is coupled" in warning for warning in told.warnings)
     assert len(list(draw({"radial": result}))) == 4
