@@ -44,6 +44,11 @@ def cache_folder(tmp_path_factory):
     return Path(os.environ["TELESOURCE_CACHE"])
 
 
+def pytest_collection_modifyitems(items):
+    """Whole-workflow runs go first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: "workflow" not in item.nodeid.partition("::")[0])
+
+
 def pytest_make_parametrize_id(val, argname):
     """Keep bytes out of ids: archives hold time stamps, and all workers must collect alike."""
     return argname if isinstance(val, bytes) else None

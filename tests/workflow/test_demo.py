@@ -1,15 +1,19 @@
 """The demo, from a wheel, in an empty folder, with no network."""
 
+import inspect
 import json
 import re
 import shutil
 import sys
+from copy import copy
+from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
 import xarray as xr
 from compliance_checker.base import BaseCheck
+from compliance_checker.cf import util as cf_util
 from compliance_checker.suite import CheckSuite
 
 from tests.fixtures.workflow import CLOSED_PORT, ROOT, run_command
@@ -82,7 +86,16 @@ def test_promised_variables(demo, name):
         assert "numpy" in json.loads(result.package_versions)
 
 
-def test_netcdf_files_follow_the_cf_conventions(demo):
+def scan_each_file_once(monkeypatch):
+    """The checker repeats these scans of a whole file for each variable, which takes minutes."""
+    for name, function in inspect.getmembers(cf_util, inspect.isfunction):
+        if name.startswith("get_") and list(inspect.signature(function).parameters) == ["nc"]:
+            scan = cache(function)
+            monkeypatch.setattr(cf_util, name, lambda dataset, scan=scan: copy(scan(dataset)))
+
+
+def test_netcdf_files_follow_the_cf_conventions(demo, monkeypatch):
+    scan_each_file_once(monkeypatch)
     suite = CheckSuite()
     suite.load_all_available_checkers()
     kinds = {path.name: path for path in sorted(demo.results.rglob("*.nc"))}
