@@ -17,11 +17,11 @@ def detection():
     ).assign_attrs(origin_time="2020-01-02T10:30:15.500000Z")  # fmt: skip
 
 
-def caveats(result):
-    return " ".join(finding({"precursor": result}).caveats)
+def warnings(result):
+    return " ".join(finding({"precursor": result}).warnings)
 
 
 def test_doubtful_inputs_are_pointed_out(detection):
-    assert "check gains" not in caveats(detection) and "whole minute" not in caveats(detection)
-    assert "10 times the catalogue's" in caveats(detection.assign(catalog_moment=5e17))
-    assert "whole minute" in caveats(detection.assign_attrs(origin_time="2020-01-02T10:30:00Z"))
+    assert "check gains" not in warnings(detection) and "whole minute" not in warnings(detection)
+    assert "10 times the catalogue's" in warnings(detection.assign(catalog_moment=5e17))
+    assert "whole minute" in warnings(detection.assign_attrs(origin_time="2020-01-02T10:30:00Z"))

@@ -72,6 +72,7 @@ def fit_variables(spectrum: Spectrum, settings: PrecursorSettings) -> Variables:
         "parameter": variable("parameter", PARAMETERS, "1", "fitted parameter, in SI units"),
         "covariance": variable(square, estimate.covariance, "1", "covariance from resampling"),
         "p_ordinary": variable((), estimate.probability(top), "1", "P(inequalities 3, 4 and 6)"),
+        "max_frequency": variable((), top, "Hz", "top of the band of equations 1 and 2"),
         "misfit": variable((), misfit, "1", "rms misfit of equations 1 and 2, in standard errors"),
         "inequality": variable(
             "inequality", np.array(list(holds), np.int32), "1", "number in the paper"
