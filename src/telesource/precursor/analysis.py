@@ -8,7 +8,7 @@ from telesource.catalog.event import Event
 from telesource.earth.travel_times.table import TravelTimes
 from telesource.errors import NoResult
 from telesource.precursor.moment_rate.settings import MomentRateSettings
-from telesource.precursor.noise import disturbance_before_p
+from telesource.precursor.noise import disturbed_before_p
 from telesource.precursor.onset.analysis import Onset, measure_onset
 from telesource.precursor.point_source import PointSource
 from telesource.precursor.settings import PrecursorSettings
@@ -46,7 +46,7 @@ class Analysis:
             onset = measure_onset(before_p, self.event, self.source, self.times, least, held)
         except NoResult as outcome:
             return outcome.status
-        if disturbance_before_p(spectra) and spectra["other_delay"].max() > -DISPERSED:
+        if disturbed_before_p(spectra) and spectra["other_delay"].max() > -DISPERSED:
             # The spectra have had it subtracted, so its start must not become their origin.
             why = onset.cannot_detect or "another earthquake"
             return replace(onset, cannot_detect=why, early_start=float("nan"))

@@ -91,11 +91,9 @@ def others_covariance(frequency: Array, shared_error: Array) -> Array:
     return np.kron(np.eye(2), smooth + np.eye(len(frequency))) * np.outer(size, size)
 
 
-def disturbance_before_p(spectra: xr.Dataset) -> str:
-    """Why the records before P cannot be tested, or "". They have had nothing subtracted."""
-    if spectra.get("other_before_p", 0.0) <= QUIET_BEFORE_P:
-        return ""
-    return "the waves of another earthquake pass the stations just before P"
+def disturbed_before_p(spectra: xr.Dataset) -> bool:
+    """Whether another earthquake shakes the records before P, from which nothing is subtracted."""
+    return bool(spectra.get("other_before_p", 0.0) > QUIET_BEFORE_P)
 
 
 def choose_noise(before: Array, during: Array, bound: Array) -> tuple[Array, Array]:
